@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -131,12 +132,13 @@ class KnowledgeBase:
 
     def _touched(self, since: int) -> list[tuple[int, str]]:
         """Each later change, with each record that it added or assessed."""
-        with self._opened() as db:
-            return db.execute(
-                "SELECT change, id FROM records WHERE change > ?1 "
-                "UNION ALL SELECT change, record FROM assessments WHERE change > ?1",
-                [since],
-            ).fetchall()
+        found: list[tuple[int, str]] = []
+        with self._opened() as db, db.atomic():
+            for source in "id FROM records", "record FROM assessments":
+                # Rows lie in the order of their changes, so only the last need be read.
+                with closing(db.execute(f"SELECT change, {source} ORDER BY rowid DESC")) as rows:
+                    found += takewhile(lambda row: row[0] > since, rows)
+        return found
 
     def _changes_of(self, record: str) -> list[dict[str, Any]]:
         """That of each of its assessments, in their order."""

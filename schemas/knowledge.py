@@ -70,9 +70,9 @@ def spelled(text: str, joint: str) -> str:
 
 def _name(text: str, known: tuple[str, ...], joint: str) -> str:
     """A user may add names of their own, but a slip of the pen must not become one."""
-    name = spelled(text, joint)
-    near = difflib.get_close_matches(name[:60], known, 1, 0.88)
-    if near and name not in known:
+    if (name := spelled(text, joint)) in known:
+        return name
+    if near := difflib.get_close_matches(name[:60], known, 1, 0.88):
         raise ValueError(f"{text!r} is nearly {near[0]!r}; write that, or a name less like it")
     if not re.fullmatch(r"[^\W\d_][\w-]{0,39}", name) or name == "unknown":
         raise ValueError(

@@ -4,6 +4,8 @@ import threading
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
+from pydantic_core import from_json
+
 from hullsure import Assessment, KnowledgeBase
 from hullsure.kb.base import STARTER, Entry
 from hullsure.plugins.damage.index import Index
@@ -27,12 +29,13 @@ class Listed(NamedTuple):
 
 
 def _listed(entry: Entry) -> Listed:
-    given = list(map(Assessment.model_validate_json, entry.assessments))
-    words = [entry.id, entry.mode or QUEUED, entry.provenance]
-    words += [text for own in given for text in (own.assessor, own.note)]
+    given, mode = list(map(from_json, entry.assessments)), entry.mode or QUEUED
+    words = [entry.id, mode, entry.provenance]
+    words += [own.get(key, "") for own in given for key in ("assessor", "note")]
+    # Validating every assessment would take most of the page's start.
+    disputed = len(given) > 1 and is_disputed(list(map(Assessment.model_validate, given)))
     text = spelled(" ".join(words), " ")
-    mode = entry.mode or QUEUED
-    return Listed(entry.id, mode, entry.model_labelled, is_disputed(given), entry.provenance, text)
+    return Listed(entry.id, mode, entry.model_labelled, disputed, entry.provenance, text)
 
 
 class Catalogue:
@@ -76,8 +79,10 @@ class Catalogue:
             index.remove(ids)
             index.extend(self.starter, self.starter._entries(ids))
             index.extend(self.base, entries)
-        self._modes = Counter(own.mode for own in self._records.values())
-        self._order = sorted(self._records.values(), key=lambda own: own.mode == QUEUED)[::-1]
+        newest = list(reversed(self._records.values()))
+        self._modes = Counter([own.mode for own in newest])
+        queue = [own for own in newest if own.mode == QUEUED]
+        self._order = queue + [own for own in newest if own.mode != QUEUED]
 
     def __contains__(self, name: str) -> bool:
         return name in self._records
