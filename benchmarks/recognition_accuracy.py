@@ -24,9 +24,10 @@ from hullsure.plugins.damage.features import measure
 from hullsure.plugins.damage.index import OF_STRUCTURE
 from hullsure.plugins.damage.recogniser import NearestRecords
 
-# The recogniser's scales and its base's families were chosen on damage seeds below 264.
-SEEDS, DAMAGE_SEEDS = range(2000, 2200), range(264, 330)
-DOUBTS = {"poor-match", "weak-match", "mixed-modes"}
+# Damage seeds below 330 are for development: the recogniser's scales and limits, and its base's
+# families and rules, were chosen on them. Once errors on these have guided a change, take new ones.
+SEEDS, DAMAGE_SEEDS = range(2000, 2200), range(330, 462)
+DOUBTS = {"poor-match", "weak-match", "mixed-modes", "slight-deformation"}
 NOISE = 0.5  # mm
 RECOGNISER = NearestRecords()
 
@@ -60,14 +61,20 @@ def damage_trials(seed: int, folder: Path) -> list[tuple[str, damage_cases.Case,
 
 def outcomes(case: damage_cases.Case, seen: Recognition) -> dict[str, bool]:
     codes = {warning.code for warning in seen.warnings}
+    # Every `x y w` survey of a panel misses its stiffeners, so only missed plating counts.
+    gap = any(own.code == "partly-seen" and "plating" in own.message for own in seen.warnings)
+    doubted = gap or bool(codes & DOUBTS)
     mode, grade = seen.mode == case.mode, abs((seen.damage_class or 9) - case.damage_class) <= 1
-    silent = not (codes & DOUBTS) and not (mode and (grade or "uncertain-class" in codes))
+    silent = not doubted and not (mode and (grade or "uncertain-class" in codes))
     return {
         "cases": True,
         "mode right": mode,
         "class within one": grade,
         "wrong with no warning": silent,
-        "right but warned": mode and grade and bool(codes & {*DOUBTS, "uncertain-class"}),
+        "right but its mode doubted": mode and grade and doubted,
+        "right but its class alone doubted": (
+            mode and grade and not doubted and "uncertain-class" in codes
+        ),
     }
 
 

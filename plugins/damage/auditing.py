@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from hullsure import InputError, KnowledgeBase
+from hullsure import InputError, KnowledgeBase, Record
 from hullsure.kb.base import record_id
-from hullsure.plugins.damage.features import SCALES, measure
+from hullsure.plugins.damage.features import SCALES, Gauge
 from hullsure.plugins.damage.index import OF_STRUCTURE, Index
 from hullsure.plugins.damage.judging import Judge
 from hullsure.schemas.fuzzy import Classified
@@ -22,16 +22,18 @@ def faults(base: KnowledgeBase) -> list[str]:
             record = base.record(entry.id)
             if record_id(record) != entry.id:
                 raise InputError("its field or structure was altered; undo it, and add it again")
-            now = measure(record.field, record.structure).features
-            if any(
-                abs(now[n] - record.features.get(n, now[n])) > 0.2 * s for n, s in SCALES.items()
-            ):
+            if not (_has_its_features(record, True) or _has_its_features(record, False)):
                 raise InputError(
                     "its features are not those of its field; undo it, and add it again"
                 )
         except InputError as error:
             found.append(f"record {entry.id}: {error.faults[0][1]}")
     return found
+
+
+def _has_its_features(record: Record, minds_gaps: bool) -> bool:
+    now = Gauge(record.field, record.structure, minds_gaps)(record.field, record.structure).features
+    return all(abs(now[n] - record.features.get(n, now[n])) <= 0.2 * s for n, s in SCALES.items())
 
 
 def statistics(base: KnowledgeBase) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from hullsure import DeformationField, InputError
 from hullsure.plugin import Array
 from hullsure.plugins.damage import patterns
+from hullsure.plugins.damage.coverage import unseen_shares
 from hullsure.plugins.damage.locating import Places, checked, deformation, locate
 from hullsure.plugins.damage.outline import Outline, Structure
 from hullsure.plugins.damage.smoothing import Shapes, Smoother
@@ -36,6 +37,7 @@ UNSTRAINED = math.log(0.2)  # of the yield strain; less is lost in a survey's no
 # Deflections that count as built in: our own choice, the same as the usual imperfections.
 LOCAL_TOLERANCE, SPAN_TOLERANCE = 1 / 200, 1 / 1000
 MODE_SEVERITY = 5.0  # a buckling mode is matched at this many tolerances
+LEAST_GAP = 0.02  # of the plating
 ELASTIC = 1.2  # yield strains of stretching that count as none
 
 
@@ -50,11 +52,17 @@ class Measurement:
 class Gauge:
     """It is made for one field, and then measures any other on the same mesh."""
 
-    def __init__(self, field: DeformationField, structure: Structure) -> None:
-        points, self.outline = checked(field)[0], Outline(structure)
+    def __init__(
+        self, field: DeformationField, structure: Structure, minds_gaps: bool = True
+    ) -> None:
+        """Stored features may have been measured with or without `minds_gaps`."""
+        (points, given), self.outline = checked(field), Outline(structure)
         self.places = locate(points, self.outline)
         displacements = self._displacements(field, self.outline)
-        self._smoother = Smoother(self.places, self.outline, displacements)
+        self.sees_in_plane = bool(given[:, 0].any())
+        self.unseen = unseen_shares(self.places, self.outline)
+        self.minds_gaps = minds_gaps and self.unseen["plating"] > LEAST_GAP
+        self._smoother = Smoother(self.places, self.outline, displacements, self.minds_gaps)
         self.doubts = _deflection_in_positions(
             field, structure, self.places, self.outline, displacements
         )
@@ -73,25 +81,6 @@ class Gauge:
                 f"size. "
                 "Give displacements, not deformed positions, in mm"
             )
-        return found
-
-    def unseen(self) -> dict[str, float]:
-        """The share of the plating and of the stiffeners, in quarter bays, that has no point."""
-        places, found = self.places, {}
-        quarters = 4 * self.outline.bays if places.bays < self.outline.bays else 4 * places.bays
-        cell = places.member * quarters + np.minimum(4 * places.along, 4 * places.bays - 1).astype(
-            int
-        )
-        on_plate, share = places.part == PLATE, places.across
-        for name, inside, members in (
-            ("plating", on_plate & (np.abs(share - 0.5) < 0.4), len(self.outline.lines) - 1),
-            (
-                "stiffeners",
-                ~on_plate & ((share > 0.3) | (places.part > 1)),
-                len(self.outline.roots),
-            ),
-        ):
-            found[name] = 1 - len(np.unique(cell[inside])) / (members * quarters) if members else 0
         return found
 
     def __call__(self, field: DeformationField, structure: Structure) -> Measurement:

@@ -13,6 +13,7 @@ from hullsure.plugin import Array, located, shown
 from hullsure.plugins.damage.features import HISTORY, LIKENESS, SCALES, measure
 from hullsure.plugins.damage.patterns import PATTERNS
 from hullsure.plugins.damage.standing import graded
+from hullsure.schemas.base import Mask
 
 NAMES = [*SCALES, *LIKENESS, *HISTORY]
 OF_STRUCTURE = slice(len(SCALES), len(SCALES) + len(LIKENESS))
@@ -28,17 +29,32 @@ HALF_APPLICABLE, STEEPNESS = 2.4, 3.0
 REMOVED = 1e6  # as a feature, it puts a row out of reach
 
 
+def applicability_at(squares: Array) -> Array:
+    return 1 / (1 + (np.sqrt(squares) / HALF_APPLICABLE) ** STEEPNESS)
+
+
 @dataclass(frozen=True)
 class Found:
     match: str
     rows: list[int]
     squares: Array  # of their distances
     unlikeness: float  # of the structures, as a distance
+    to_all: Array  # the squares to every record, before the user had a say
     adjusted: frozenset[int] = frozenset()  # the rows whose applicability the user gave
 
     @property
     def applicability(self) -> Array:
-        return 1 / (1 + (np.sqrt(self.squares) / HALF_APPLICABLE) ** STEEPNESS)
+        return applicability_at(self.squares)
+
+    def nearest_of(self, among: Mask, count: int) -> tuple[list[int], Array]:
+        """Rows and their squares, the nearest first, whether or not they are matches."""
+        squares = self.to_all.copy()
+        squares[self.rows] = self.squares
+        rows = np.flatnonzero(among & np.isfinite(squares))
+        if len(rows) > count:
+            rows = rows[np.argpartition(squares[rows], count)[:count]]
+        rows = rows[np.argsort(squares[rows], kind="stable")]
+        return rows.tolist(), squares[rows]
 
     @property
     def weights(self) -> Array:
@@ -101,7 +117,7 @@ class Index:
         rows = rows[(total[rows] <= EXACT**2) if exact else np.isfinite(ranks[rows])]
         match = "poor" if poor else "exact" if exact else "approximate"
         unlikeness = float(structures[rows].min()) ** 0.5
-        return Found(match, rows.tolist(), total[rows].astype(float), unlikeness)
+        return Found(match, rows.tolist(), total[rows].astype(float), unlikeness, total)
 
     def adjusted(self, found: Found, applicability: Mapping[str, float]) -> Found:
         """Each of these records counts as if it lay at the distance of that applicability."""
@@ -143,8 +159,11 @@ class Index:
         distances = np.where(others, self._squares(features).sum(axis=0), np.inf)
         return int(distances.argmin()) if others.any() else row
 
+    def has_mode(self, modes: Iterable[str]) -> Mask:
+        return np.isin(self._mode_of, [self._modes.get(mode, -1) for mode in modes])
+
     def rows_of(self, modes: Iterable[str]) -> list[int]:
-        own = np.isin(self._mode_of, [self._modes.get(mode, -1) for mode in modes])
+        own = self.has_mode(modes)
         return [] if own.all() else np.flatnonzero(own).tolist()
 
     def assessments(self, row: int) -> list[Assessment]:

@@ -6,7 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from hullsure import DeformationField, KnowledgeBase, Recogniser, Recognition
+from hullsure import DeformationField, KnowledgeBase, Recogniser, Recognition, Record
+from hullsure.kb.base import record_id
 from hullsure.plugin import Doubt
 from hullsure.plugins.damage.explaining import deciding, remarks
 from hullsure.plugins.damage.features import Gauge
@@ -29,7 +30,12 @@ def recognition(
 ) -> Recognition:
     gauge = Gauge(field := field._against(structure), structure)
     measured = gauge(field, structure)
-    found = judge.index.adjusted(judge.search(measured.features, field.is_mode), applicability)
+    found = judge.search(measured.features, field.is_mode)
+    if found.match != "exact" and gauge.minds_gaps and _is_stored(judge.index, field, structure):
+        as_stored = Gauge(field, structure, minds_gaps=False)(field, structure)
+        again = judge.search(as_stored.features, field.is_mode)
+        found = again if again.match == "exact" else found
+    found = judge.index.adjusted(found, applicability)
     verdict, doubts = judge.verdict(found, not field.is_mode), list[Doubt]()
     if strength:
         residual, doubts = strength(field, structure)
@@ -40,6 +46,10 @@ def recognition(
     notes += [str(own) for own in doubts if not own.code]
     why = deciding(judge.index, measured.features, found)
     return plain.model_copy(update={"warnings": warnings, "notes": notes, "deciding": why})
+
+
+def _is_stored(index: Index, field: DeformationField, structure: Structure) -> bool:
+    return record_id(Record(structure=structure, field=field)) in index.rows
 
 
 class OnOneMesh:

@@ -23,13 +23,14 @@ FRAMING = 10.0  # how much more firmly frames are taken to be straight, until th
 LINE_SPANS, MOST_SPANS = 4, 48  # in a bay
 STATIONS = 3  # in a span
 ACROSS = np.linspace(0, 1, 9)
-PLATE_SHAPES, WEB_SHAPES = 4, 3
+SINES, SINES_BESIDE_GAPS, WEB_SHAPES = 3, 5, 3
 
 
-def _plate_shapes(share: Array, free_at: Array) -> Array:
-    """Three half-sines, and the swing of an edge that nothing holds."""
+def _plate_shapes(share: Array, free_at: Array, sines: int) -> Array:
+    """Half-sines, and the swing of an edge that nothing holds."""
     swing = np.where(np.isnan(free_at), 0, 1 - np.abs(share - free_at))
-    return np.array([*(np.sin(k * np.pi * share) / k**2 + 0 * swing for k in (1, 2, 3)), swing])
+    waves = (np.sin(k * np.pi * share) / k**2 + 0 * swing for k in range(1, sines + 1))
+    return np.array([*waves, swing])
 
 
 def _web_shapes(share: Array) -> Array:
@@ -75,25 +76,26 @@ class _Block(NamedTuple):
 
 
 class _Fit:
-    def __init__(self, blocks: list[_Block], data: Array) -> None:
+    def __init__(self, blocks: list[_Block], data: Array, apart: bool = False) -> None:
+        """The blocks share one penalty. If `apart`, each may then take a heavier one."""
         self._blocks = [(block.splines.at_stations, block.groups) for block in blocks]
         self._design = sparse.hstack(
             [b.splines.columns(b.groups, b.group, b.weights) for b in blocks], "csr"
         )
         self._transposed = self._design.T.tocsr()
-        penalty = sparse.block_diag([block.penalty() for block in blocks], "csc")
-        squares, best = (self._transposed @ self._design).tocsc(), np.inf
-        for weight in PENALTIES:
-            matrix = squares + weight * penalty
-            factor = _factorised(matrix)
-            left = data @ data - (load := self._transposed @ data) @ factor.solve(load)
-            score = (
-                len(data) * np.log(max(left, 1e-12))
-                + np.log(np.abs(factor.U.diagonal()) / weight).sum()
-            )
-            if score > best:
-                break
-            best, self._matrix, self.__dict__["_factor"] = score, matrix, factor
+        penalty = sparse.block_diag([block.penalty() for block in blocks], "csr")
+        owner = np.repeat(range(len(blocks)), [b.groups * b.splines.count for b in blocks])
+        squares, load = (self._transposed @ self._design).tocsc(), self._transposed @ data
+        best, chosen = np.inf, np.full(len(blocks), -1)
+        for step in 1, *(np.eye(len(blocks), dtype=int) if apart else ()):
+            while (tried := chosen + step).max() < len(PENALTIES):
+                weights = np.take(PENALTIES, tried)[owner]
+                factor = _factorised(matrix := (squares + penalty * weights[:, None]).tocsc())
+                left = max(data @ data - load @ factor.solve(load), 1e-12)
+                score = len(data) * np.log(left) + np.log(abs(factor.U.diagonal()) / weights).sum()
+                if score > best:
+                    break
+                best, chosen, self._matrix, self.__dict__["_factor"] = score, tried, matrix, factor
 
     @cached_property
     def _factor(self) -> Any:
@@ -132,7 +134,9 @@ class Shapes:
 class Smoother:
     """It is made for one field, and then serves any other with the same points."""
 
-    def __init__(self, places: Places, outline: Outline, displacements: Array) -> None:
+    def __init__(self, places: Places, outline: Outline, displacements: Array, gaps: bool) -> None:
+        """What the plating's shapes cannot fit makes the supports swing in `gaps`, so there the
+        plating gets more shapes, and the supports a penalty of their own."""
         wave = min(outline.field, max(outline.depth, 0.7 * outline.field))
         spans = int(np.clip(np.ceil(3 * outline.length / wave), 8, MOST_SPANS))
         self.stations = np.linspace(0, places.bays, places.bays * spans * STATIONS + 1)
@@ -151,12 +155,14 @@ class Smoother:
         )
         free_at = np.full(fields, np.nan)
         free_at[list(outline.loose)] = [0, 1][: len(outline.loose)]
-        self._loose, self._across = list(outline.loose), _plate_shapes(ACROSS, np.array(np.nan))
+        sines = SINES_BESIDE_GAPS if gaps else SINES
+        self._loose = list(outline.loose)
+        self._across, shapes = _plate_shapes(ACROSS, np.array(np.nan), sines), sines + 1
         plate = (
             fine,
-            fields * PLATE_SHAPES,
-            field * PLATE_SHAPES + np.arange(PLATE_SHAPES)[:, None],
-            _plate_shapes(share, free_at[field]) * on_plate,
+            fields * shapes,
+            field * shapes + np.arange(shapes)[:, None],
+            _plate_shapes(share, free_at[field], sines) * on_plate,
         )
         flanges = fine, stiffeners, stiffener[None], (share * (places.part == FLANGE))[None]
         webs = (
@@ -171,14 +177,15 @@ class Smoother:
         upright = [_Block(*lines, off_chord), _Block(*plate, np.eye(plate[1])), _Block(*flanges)]
         self._fits = (
             _Fit([_Block(*lines), _Block(*webs)], displacements[:, 1]),
-            _Fit(upright, displacements[:, 2]),
+            _Fit(upright, displacements[:, 2], gaps),
         )
 
     def __call__(self, displacements: Array) -> Shapes:
         (u, _), _ = self._fits[0](displacements[:, 0])
         (v, webs), sideways_noise = self._fits[0](displacements[:, 1])
         (w, plate, flanges), noise = self._fits[1](displacements[:, 2])
-        webs, plate = webs.reshape(len(u), -1, WEB_SHAPES), plate.reshape(len(u), -1, PLATE_SHAPES)
+        webs = webs.reshape(len(u), -1, WEB_SHAPES)
+        plate = plate.reshape(len(u), -1, len(self._across))
         for side, field in zip((0, -1), self._loose, strict=False):
             w[:, side] += plate[:, field, -1]
         return Shapes(

@@ -1,6 +1,7 @@
 """Damages each structure of the starter base, and picks a few of its states."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from hullsure.plugins.damage.starter import rules
 from hullsure.schemas.structure import Imperfection
 
 SEVERITIES = 1.3, 4, 12, 40  # one state is drawn from below each
+STRAINS = 0.7, 1.5, 3  # in yield strains; one more is drawn from between each two
 COARSE = 0.7  # a refinement; it is the shapes that count
 
 Keys = dict[str, Any]
@@ -39,7 +41,7 @@ class Damaged(NamedTuple):
 def compressed(keys: Keys, family: str, index: int, random: Generator) -> Iterator[Damaged]:
     """Under axial stress, as a study's fields are."""
     structure, size = read_structure(keys), random.uniform(0.5, 1.5) * random.choice([-1, 1])
-    if family == "light frames":
+    if "light frames" in family:
         yield from _on_light_frames(read_structure(keys), size, random)
         return
     model: Keys = {"use": "shell-collapse", "structure": keys, "eigenmodes": [3 * size]}
@@ -68,7 +70,7 @@ def _on_light_frames(structure: Structure, size: float, random: Generator) -> It
     )
     case = case_of(structure, Imperfection(plate=1, half_waves="buckling-mode"), measured="bow")
     steps, unloaded = UnloadingSolver(case, shared, COARSE).collapsed(case)
-    yield from _states(structure, steps, 1, random, unloaded)
+    yield from _states(structure, steps, 0, random, unloaded)
 
 
 def in_plane(keys: Keys, load: str, random: Generator) -> Iterator[Damaged]:
@@ -81,16 +83,17 @@ def in_plane(keys: Keys, load: str, random: Generator) -> Iterator[Damaged]:
         "shear": {"shear": 100 * sign, "axial": random.choice([0, 0, 25])},
         "transverse": {"transverse": 100},
         "biaxial": {"transverse": 100, "axial": random.uniform(50, 300)},
+        "restrained shear": {"shear": 100 * sign},
     }[load]
+    if load == "restrained shear":  # by plating around it, which keeps its edges from pulling in
+        stresses |= dict.fromkeys(("axial", "transverse"), -random.uniform(15, 45))
     size = random.uniform(0.3, 1.2) * field_width(structure) / 200
     waves = "buckling-mode" if load == "axial" else int(random.choice([1, 1, 2, 3]))
     shape = Imperfection.model_validate({"plate": size / 3, "half_waves": waves})
     case = case_of(structure, shape, stresses=stresses, eigenmodes=[sign * size], max_strain=4)
     solver = UnloadingSolver(case, SharedInput(), 1 if structure.stiffeners < 2 else COARSE)
     steps, unloaded = solver.collapsed(case)
-    states = _states(solver.modelled(case).structure, steps, 1, random, unloaded)
-    is_pinned = structure.ends == "pinned"  # `compressed` gives enough of those under load
-    yield from (own for own in states if not (own.loaded and load == "axial" and is_pinned))
+    yield from _states(solver.modelled(case).structure, steps, 1, random, unloaded)
 
 
 def _states(
@@ -105,10 +108,11 @@ def _states(
     gauge = Gauge(steps[-1], structure)
     measured = [gauge(step, structure) for step in steps]
     band = np.searchsorted(SEVERITIES, [each.severity for each in measured])
-    for own in range(first_band, len(SEVERITIES)):
-        if not (band == own).any():
-            continue
-        at = int(random.choice(np.flatnonzero(band == own)))
+    bands = [band == own for own in range(first_band, len(SEVERITIES))]
+    if unloaded:
+        strains = np.exp([each.features["strain"] for each in measured])
+        bands += [(strains > least) & (strains <= most) for least, most in pairwise(STRAINS)]
+    for at in dict.fromkeys(int(random.choice(np.flatnonzero(own))) for own in bands if own.any()):
         yield Damaged(structure, steps[at], rules.of_collapse(steps, measured, at), f"step {at}")
         left = unloaded and unloaded(at)
         if left and (permanent := gauge(left, structure).severity) > 1.2:

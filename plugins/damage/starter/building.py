@@ -31,6 +31,10 @@ PLAN = [
     *[("wide dent", "stout stiffeners"), ("wide dent", "ordinary")] * 32,
     *[("axial", "built-in deep webs"), ("axial", "built-in deep webs"),
       ("axial", "built-in narrow flanges"), ("biaxial", "ordinary")] * 10,
+    *[("restrained shear", "slender shear panel"), ("restrained shear", "bare slender plate"),
+      ("axial", "flat bars between girders"), ("biaxial", "medium stiffeners"),
+      ("transverse", "medium stiffeners"), ("axial", "bare plate")] * 20,
+    *[("compression", "light frames and flat bars")] * 30,
 ]  # fmt: skip
 PANELS = len(PLAN)
 
@@ -52,13 +56,15 @@ def damaged(index: int) -> list[Damaged]:
 
 def records_of(index: int, states: Iterable[Damaged]) -> list[Record]:
     load, family = PLAN[index]
-    found = []
+    found: list[Record] = []
     for state in states:
         state = state._replace(field=_rounded(state.field))
         whole = measure(state.field, state.structure)
         if not (mode := rules.mode(whole, load)):
             continue
         for view, seen in [(state, whole), *_partial_views(state, whole, mode, load)]:
+            if any(_is_alike(seen.features, own.features) for own in found):
+                continue
             found.append(
                 Record(
                     structure=view.structure,
@@ -72,6 +78,12 @@ def records_of(index: int, states: Iterable[Damaged]) -> list[Record]:
                 )
             )
     return found
+
+
+def _is_alike(these: dict[str, float], those: dict[str, float]) -> bool:
+    """Two such states of one structure would only add to the file's size."""
+    sizes = (abs(these[name] - those[name]) for name in ("severity", "strain"))
+    return distance(these, those) < 0.6 and max(sizes) < 0.3
 
 
 def records(index: int) -> list[Record]:

@@ -22,6 +22,11 @@ OTHER_FAMILIES = {
     "weak stiffeners": ((30, 55), (80, 170), (9, 15), (0.4, 0.7), (1800, 3200)),
     "shear panel": ((80, 150), (180, 380), (18, 28), (0.3, 0.45), (1200, 3000)),
     "bare shear plate": ((80, 160), (1, 1), (1, 1), (1, 1), (900, 3200)),
+    "slender shear panel": ((110, 190), (200, 360), (18, 28), (0.3, 0.45), (1000, 2800)),
+    "bare slender plate": ((110, 190), (1, 1), (1, 1), (1, 1), (1000, 2800)),
+    "medium stiffeners": ((42, 85), (200, 360), (17, 28), (0.3, 0.5), (1500, 3200)),
+    "flat bars between girders": ((28, 46), (65, 120), (7, 12), (0, 0), (2400, 4600)),
+    "light frames and flat bars": ((30, 48), (90, 150), (9, 14), (0, 0), (1200, 2300)),
 }
 # Built in at their ends, they carry their load long after they have buckled.
 BUILT_IN_FAMILIES = {
@@ -51,6 +56,8 @@ def draw(index: int, family: str) -> dict[str, Any]:
     profile = pick("tee", "angle", *(["flat", "bulb"] if "webs" not in family else []))
     if family in BUILT_IN_FAMILIES:
         profile = "tee"
+    elif "flat bars" in family:
+        profile = "flat"
     elif family == "narrow flanges":
         profile = pick("tee", "tee", "flat", "angle")
     elif profile == "flat":
@@ -69,6 +76,13 @@ def draw(index: int, family: str) -> dict[str, Any]:
         structure |= {"kind": "stiffened-panel", "spacing": spacing, "overhang": spacing}
         stiffener["flange_thickness"] = round(random.uniform(11, 17))
         return structure | {"stiffeners": 1, "stiffener": stiffener, "ends": "continuous"}
+    if "flat bars" in family:
+        structure |= {"kind": "stiffened-panel", "spacing": spacing, "overhang": spacing}
+        structure |= {"stiffeners": pick(2, 3, 3), "stiffener": stiffener}
+        if "light frames" in family:
+            structure["bays"] = pick(2, 3, 3)
+            structure["material"]["tangent_modulus"] = pick(1000, 2000)
+        return structure
     sides = pick("supported", "supported", "straight", "free", "continuous")
     return structure | {
         "kind": "stiffened-panel",

@@ -20,6 +20,7 @@ CAUSES, ACROSS = {"flange": "web", "column": "frames"}, ("transverse", "biaxial"
 CAUSING = {"web": 0.5, "frames": 0.35, "plate": 0.5}
 BY_LOAD = {
     "shear": {"plate-buckling": "shear-buckling"},
+    "restrained shear": {"plate-buckling": "shear-buckling"},
     "pressure": {"plate-buckling": "set-in-plating", "column-buckling": "set-in-stiffeners"},
     "indenter": {"plate-buckling": "dent"},
     "drawn dent": {"plate-buckling": "dent"},
@@ -54,7 +55,10 @@ def of_collapse(
     recovered = measured[elastic].severity * max(stresses[at], 0) / stresses[elastic]
     if permanent is None:
         permanent = max(severity - recovered, 0) * (plastic[at] > YIELDED)
+    # On a plateau the stress hardly falls, but no reserve is left.
+    used = stresses[: at + 1].max() / stresses.max() * (severity > 1 and plastic[at] > YIELDED)
     level = max(
+        np.interp(used, [0.8, 0.95], [0.2, 0.6], left=0),
         np.interp(severity, [0.8, 1.5], [0, 0.2]),
         np.interp(permanent, [0, 1, 4], [0, 0.4, 0.6]),
         np.interp(1 - residual, [0.01, 0.15, 0.4], [0.6, 0.8, 1], left=0),

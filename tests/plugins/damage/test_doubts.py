@@ -1,0 +1,95 @@
+"""Gaps in a survey, and the warnings on a verdict that the records do not settle."""
+
+import numpy as np
+import pytest
+from fields import PANEL, assessment, field, grid, record
+from helpers import YIELDING, codes, plate
+
+import hullsure
+from hullsure import DeformationField, KnowledgeBase, Record
+from hullsure.plugin import read_structure
+from hullsure.plugins.damage.auditing import faults
+from hullsure.plugins.damage.features import Gauge, Measurement, distance, measure
+from hullsure.plugins.damage.starter import rules
+
+PLATE = plate(material=YIELDING, length=1600, thickness=5)
+
+
+def shear_buckle(gap_at=None, radius=400, counts=(33, 17), seed=0):
+    """8 mm deep, between edges that are straight and clamped."""
+    lines = np.linspace(0, 1600, counts[0]), np.linspace(0, 800, counts[1])
+    x, y = (own.ravel() for own in np.meshgrid(*lines))
+    w = np.sin(np.pi * y / 800) ** 2 * np.sin(np.pi * (x - 1.2 * y) / 550)
+    w *= 8 * np.minimum(1, 2 * np.sin(np.pi * x / 1600))
+    w += np.random.default_rng(seed).normal(0, 0.3, len(w))
+    kept = np.hypot(x - gap_at[0], y - gap_at[1]) > radius if gap_at else x > -1
+    points = np.column_stack([x, y, 0 * x])[kept]
+    return DeformationField(points=points, displacements=np.outer(w[kept], [0, 0, 1]))
+
+
+def test_a_gap_that_leaves_a_strip_along_the_plate_is_reported():
+    seen = hullsure.recognize(shear_buckle((800, 0), 600), PLATE)
+    assert "partly-seen" in codes(seen)
+    unseen = Gauge(shear_buckle((800, 0), 600), read_structure(PLATE)).unseen["plating"]
+    assert 0.4 < unseen / (np.pi * 600**2 / 2 / (1600 * 800)) < 1
+
+
+@pytest.mark.parametrize("counts", [(9, 5), (33, 17), (81, 5), (9, 41)])
+def test_an_even_grid_has_no_gap(counts):
+    assert Gauge(shear_buckle(counts=counts), read_structure(PLATE)).unseen["plating"] == 0
+
+
+@pytest.mark.parametrize("gap_at", [(100, 0), (1500, 800), (1500, 50)])
+def test_a_gap_at_a_corner_does_not_bend_the_straight_edges(gap_at):
+    given = shear_buckle(gap_at, 480)
+    sizes = measure(given, read_structure(PLATE)).amplitudes
+    assert sizes["column"] < 1
+    assert sizes["plate"] == pytest.approx(8, rel=0.3)  # a crest may lie in the gap
+    assert hullsure.recognize(given, PLATE).mode == "shear-buckling"
+
+
+def test_a_record_that_was_measured_without_regard_to_its_gap_is_sound_and_exact(tmp_path):
+    given, structure = shear_buckle((100, 0), 480), read_structure(PLATE)
+    stored = Gauge(given, structure, minds_gaps=False)(given, structure).features
+    assert distance(stored, measure(given, structure).features) > 0.3
+    base = KnowledgeBase(tmp_path / "own.sqlite", create=True)
+    base.add([Record(structure=PLATE, field=given, mode="racking", features=stored)])
+    assert not faults(base)
+    seen = hullsure.recognize(given, PLATE, {"bases": [str(base.path)]})
+    assert (seen.mode, seen.match) == ("racking", "exact")
+
+
+@pytest.mark.parametrize(("size", "doubted"), [(1, False), (3.5, True), (5, True), (25, False)])
+def test_a_deformation_near_its_tolerance_is_in_doubt(size, doubted):
+    seen = hullsure.recognize(field("plate-buckling", size), PANEL)
+    assert ("slight-deformation" in codes(seen)) == doubted
+
+
+@pytest.mark.parametrize(
+    ("mode", "level", "code"), [("racking", 0.6, "mixed-modes"), ("tripping", 1, "uncertain-class")]
+)
+def test_a_rival_counts_though_it_is_outvoted_and_not_among_the_matches(
+    tmp_path, mode, level, code
+):
+    base = KnowledgeBase(tmp_path / "own.sqlite", create=True)
+    base.add(record(size, assessments=[assessment(level=0.6)]) for size in np.linspace(21, 23, 8))
+    options = {"bases": [str(base.path)], "starter": False}
+    given = field("tripping", 20, grid(9, 3))
+    assert not codes(hullsure.recognize(given, PANEL, options))
+    [rival] = base.add([record(25, mode, assessments=[assessment(level=level)])])
+    seen = hullsure.recognize(given, PANEL, options)
+    assert rival not in [own.record for own in seen.matches]
+    assert (seen.mode, seen.damage_class, codes(seen)) == ("tripping", 4, {code})
+
+
+def test_a_yielded_plateau_is_labelled_as_a_strength_that_is_used_up():
+    stresses, plastic = [0, 50, 70, 98, 99, 100], [0, 0, 0, 0.002, 0.004, 0.008]
+    nowhere = {"points": np.zeros((1, 3)), "displacements": np.zeros((1, 3))}
+    steps = [
+        DeformationField(**nowhere, stress=stress, plastic_strain=np.array([strain]))
+        for stress, strain in zip(stresses, plastic, strict=True)
+    ]
+    sizes = dict.fromkeys(("column", "frames", "tripping"), 0)
+    measured = [Measurement({}, sizes, stress / 45, 0) for stress in stresses]
+    levels = [np.mean(rules.of_collapse(steps, measured, at).level) for at in (2, 4)]
+    assert levels == pytest.approx([0.2, 0.6])
