@@ -146,6 +146,8 @@ def serve(base: KnowledgeBase, port: int) -> None:
             f"{port} cannot be used ({error.strerror}); choose another", "--port"
         ) from None
     with listener:
+        # Or each answer's body waits some 40 ms for its head to be acknowledged.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port = listener.getsockname()[1]
         app = application(base, port)
         click.echo(f"Open http://{HOST}:{port}/ and stop with Ctrl-C.")
