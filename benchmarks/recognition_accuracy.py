@@ -2,7 +2,7 @@
 
 python benchmarks/recognition_accuracy.py damage FOLDER | buckling | applicability
 
-FOLDER keeps the nonlinear runs, which take half an hour.
+FOLDER keeps the nonlinear runs, which take a quarter of an hour.
 """
 
 import sys

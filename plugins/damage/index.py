@@ -23,8 +23,8 @@ MATCHES = 7
 EXACT, POOR = 0.05, 1.75  # distances
 SIZE_FIRST = 4  # among records of a like shape, those of a like size have the like damage
 SHARPNESS = 2.0  # of the vote: how much more the nearest count
-# Applicability is 1 / (1 + (d / HALF_APPLICABLE) ^ STEEPNESS) of the distance d, as fitted by
-# benchmarks/recognition_accuracy.py.
+# Applicability is 1 / (1 + (d / HALF_APPLICABLE) ^ STEEPNESS) of the distance d, which
+# benchmarks/recognition_accuracy.py checks.
 HALF_APPLICABLE, STEEPNESS = 2.4, 3.0
 REMOVED = 1e6  # as a feature, it puts a row out of reach
 
