@@ -7,7 +7,7 @@ import numpy as np
 
 from hullsure import InputError, KnowledgeBase, Record
 from hullsure.kb.base import record_id
-from hullsure.plugins.damage.features import SCALES, Gauge
+from hullsure.plugins.damage.features import SCALES, measure
 from hullsure.plugins.damage.index import OF_STRUCTURE, Index
 from hullsure.plugins.damage.judging import Judge
 from hullsure.schemas.fuzzy import Classified
@@ -32,7 +32,7 @@ def faults(base: KnowledgeBase) -> list[str]:
 
 
 def _has_its_features(record: Record, minds_gaps: bool) -> bool:
-    now = Gauge(record.field, record.structure, minds_gaps)(record.field, record.structure).features
+    now = measure(record.field, record.structure, minds_gaps).features
     return all(abs(now[n] - record.features.get(n, now[n])) <= 0.2 * s for n, s in SCALES.items())
 
 

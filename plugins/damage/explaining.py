@@ -67,16 +67,15 @@ def remarks(
             "Some of these records lack the features of dents, set-in plating and shear, and are "
             "matched without them. `kb merge` into a new base adds them."
         )
-    for part, share in (
-        (part, share) for part, share in gauge.unseen.items() if share > UNSEEN[part]
-    ):
-        warnings.append(
-            (
-                "partly-seen",
-                f"no point lies on {share:.0%} of the {part}, so damage there is missed. Survey it "
-                f"too.",
-            )
+    warnings += [
+        (
+            "partly-seen",
+            f"no point lies on {share:.0%} of the {part}, so damage there is missed. Survey it "
+            "too.",
         )
+        for part, share in gauge.unseen.items()
+        if share > UNSEEN[part]
+    ]
     if gauge.places.outliers:
         warnings.append(
             (

@@ -189,8 +189,8 @@ def _in_plane(displacements: Array, x: Array, outline: Outline) -> tuple[Array, 
     return np.abs(displacements - places @ gradient) + stretch, float(strain)
 
 
-def measure(field: DeformationField, structure: Structure) -> Measurement:
-    return Gauge(field, structure)(field, structure)
+def measure(field: DeformationField, structure: Structure, minds_gaps: bool = True) -> Measurement:
+    return Gauge(field, structure, minds_gaps)(field, structure)
 
 
 def distance(these: dict[str, float], those: dict[str, float]) -> float:

@@ -10,7 +10,7 @@ from hullsure import DeformationField, KnowledgeBase, Recogniser, Recognition, R
 from hullsure.kb.base import record_id
 from hullsure.plugin import Doubt
 from hullsure.plugins.damage.explaining import deciding, remarks
-from hullsure.plugins.damage.features import Gauge
+from hullsure.plugins.damage.features import Gauge, measure
 from hullsure.plugins.damage.index import Index
 from hullsure.plugins.damage.judging import Judge
 from hullsure.plugins.damage.outline import Structure
@@ -32,7 +32,7 @@ def recognition(
     measured = gauge(field, structure)
     found = judge.search(measured.features, field.is_mode)
     if found.match != "exact" and gauge.minds_gaps and _is_stored(judge.index, field, structure):
-        as_stored = Gauge(field, structure, minds_gaps=False)(field, structure)
+        as_stored = measure(field, structure, minds_gaps=False)
         again = judge.search(as_stored.features, field.is_mode)
         found = again if again.match == "exact" else found
     found = judge.index.adjusted(found, applicability)

@@ -50,7 +50,7 @@ def test_a_gap_at_a_corner_does_not_bend_the_straight_edges(gap_at):
 
 def test_a_record_that_was_measured_without_regard_to_its_gap_is_sound_and_exact(tmp_path):
     given, structure = shear_buckle((100, 0), 480), read_structure(PLATE)
-    stored = Gauge(given, structure, minds_gaps=False)(given, structure).features
+    stored = measure(given, structure, minds_gaps=False).features
     assert distance(stored, measure(given, structure).features) > 0.3
     base = KnowledgeBase(tmp_path / "own.sqlite", create=True)
     base.add([Record(structure=PLATE, field=given, mode="racking", features=stored)])
