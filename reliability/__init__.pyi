@@ -54,6 +54,8 @@ from .regions import Regions as Regions
 from .regions import regions_of as regions_of
 from .regression import Regression as Regression
 from .regression import solves_wanted as solves_wanted
+from .rivals import DOUBTED_CAPACITY as DOUBTED_CAPACITY
+from .rivals import FEARED_CAPACITY as FEARED_CAPACITY
 from .rivals import NOTABLE_DROP as NOTABLE_DROP
 from .rivals import Rivals as Rivals
 from .sampling_plan import SamplingPlan as SamplingPlan

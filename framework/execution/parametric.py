@@ -4,7 +4,7 @@
 *scope* maps the study's names to arrays whose last axis counts samples.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +22,7 @@ from hullsure.framework.study.graph import formula_key
 from hullsure.framework.study.names import owner_of
 from hullsure.framework.study.nodes.function import FunctionNode
 from hullsure.framework.study.nodes.model import ModelNode
+from hullsure.framework.study.nodes.scaled import ScaledNode
 from hullsure.framework.study.varying import stands_at_a_models_key
 from hullsure.reliability.design_points import Planes, SearchEffort, design_points
 from hullsure.reliability.gradients import Differences
@@ -119,7 +120,11 @@ class Parametric:
     def has_models(self, event: str) -> bool:
         """Tell whether the event needs any model or function, and not just expressions."""
         nodes = (self._graph.nodes[name] for name in self.problem.nodes_of(event))
-        return any(isinstance(node, ModelNode | FunctionNode) for node in nodes)
+        return any(isinstance(node, ModelNode | FunctionNode | ScaledNode) for node in nodes)
+
+    def scale_outputs(self, models: Collection[str], factor: float) -> None:
+        """Multiply the outputs of these cheap models from now on."""
+        self._graph.scale_outputs(models, factor)
 
     def margin(
         self, event: str, u: Array, values: Array, constants: Constants | None = None

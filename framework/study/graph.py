@@ -7,7 +7,7 @@ Each of those is a *node*. A *scope* maps names to arrays whose last axis counts
 
 import time
 import unicodedata
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Set
 from copy import copy
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -32,6 +32,7 @@ from hullsure.framework.study.nodes.envelope import EnvelopeNode
 from hullsure.framework.study.nodes.formula import FormulaNode
 from hullsure.framework.study.nodes.function import FunctionNode
 from hullsure.framework.study.nodes.model import ModelNode
+from hullsure.framework.study.nodes.scaled import ScaledNode
 from hullsure.framework.study.parameters import with_shared_structure
 from hullsure.framework.study.years import Years
 from hullsure.schemas.base import Array
@@ -123,6 +124,14 @@ class Graph:
         other = copy(self)
         other.nodes = {name: node.copy() for name, node in self.nodes.items()}
         return other
+
+    def scale_outputs(self, models: Collection[str], factor: float) -> None:
+        """Multiply the outputs of these cheap models in all samples, once the graph has started."""
+        for name in models:
+            self.nodes[name] = ScaledNode(self.nodes[name], factor)
+        for name, node in self.nodes.items():
+            if name in self._fixed and (name in models or self.sources[name] & set(models)):
+                self.constants |= node.evaluate(self.means | self.constants, 1, Journal())
 
     def start(
         self,

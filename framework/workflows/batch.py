@@ -13,7 +13,7 @@ from hullsure.framework.journal import Journal
 from hullsure.framework.study.loading import Source, load
 from hullsure.framework.study.low_fidelity import low_fidelity
 from hullsure.framework.workflows.annual_target import warn_of_annual_target
-from hullsure.framework.workflows.costly_rows import CostlyRows
+from hullsure.framework.workflows.costly_rows import CostlyRows, none_solved
 from hullsure.framework.workflows.prepared import PreparedStudy
 from hullsure.framework.workflows.series_of_rows import Drop, SeriesOfRows
 from hullsure.framework.workflows.solved_table import SolvedTable
@@ -85,7 +85,7 @@ def batch_of(
         verdicts = RowSolver(first, rows, journal).verdicts(distinct_rows, options.screen)
         table.take(verdicts, first.study)
         if ranks_cheaply:
-            drops = _solve_costly_rows(base, rows, table, options.worst, journal)
+            drops = _solve_costly_rows(base, first, rows, table, options.worst, journal)
         _mark_unchecked(rows, of_other_structures, journal)
         life = base.compiled.extended.timeline
         if life and life.target_beta is not None:
@@ -113,16 +113,20 @@ def _mark_unchecked(rows: list[BatchRow], of_other_structures: set[int], journal
 
 def _solve_costly_rows(
     base: PreparedStudy,
+    cheap: PreparedStudy,
     rows: list[BatchRow],
     table: SolvedTable,
     worst: int | None,
     journal: Journal,
 ) -> dict[int, Drop]:
     """Solve the weakest rows by the costly model. Return what it would take off the other betas."""
+    if worst == 0:
+        journal.note(none_solved(base.study))
+        return {}
     solved_as: dict[int, int] = {}  # rows with the same settings are solved only once
     for row, twins in table.twins.items():
         solved_as |= dict.fromkeys(twins, row)
-    costly = CostlyRows(base, rows, solved_as)
+    costly = CostlyRows(base, cheap, rows, solved_as)
     table.take(costly.verdicts(worst), base.study)
     costly.remark(journal)
     drops: dict[int, Drop] = {}

@@ -1,11 +1,14 @@
 """Takes a table's rows to the study's method: many at once where it can, and else one by one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from hullsure.framework.contracts.executor import WorkerLost
 from hullsure.framework.journal import Journal
-from hullsure.framework.workflows.cases import each_case, has_costly_models, spread
+from hullsure.framework.workflows.cases import Outcome, each_case, has_costly_models, spread
 from hullsure.framework.workflows.prepared import PreparedStudy
 from hullsure.framework.workflows.row_groups import Group, groups_of
 from hullsure.framework.workflows.screening import method_of, screen
@@ -25,6 +28,25 @@ def why_not_screened(base: PreparedStudy) -> str:
     if base.compiled.costly_modules():
         return "it has a costly model with no analysis.low_fidelity"
     return ""
+
+
+def in_parts(
+    base: PreparedStudy,
+    task: Callable[[PreparedStudy, Group], Outcome],
+    rows: Sequence[Mapping[str, Any]],
+) -> Iterator[tuple[Group, Outcome | WorkerLost]]:
+    """Yield the rows in parts that can be solved together, each with the task's outcome."""
+    parts = []
+    for group in groups_of(base, rows):
+        for first in range(0, len(group.cases), SCREENED_AT_ONCE):
+            parts.append(group.of(np.arange(len(group.cases))[first : first + SCREENED_AT_ONCE]))
+    is_large = len(parts) > 1 and len(rows) >= SPREAD_SCREENED
+    if is_large or base.resources.scheduler:
+        outcomes = spread(base, task, parts)
+    else:
+        outcomes = enumerate(task(base, part) for part in parts)
+    for index, outcome in outcomes:
+        yield parts[index], outcome
 
 
 class RowSolver:
@@ -60,27 +82,12 @@ class RowSolver:
 
     def _screened(self, rows: list[int], is_forced: bool) -> RowVerdicts:
         """Yield each row's verdict by screening. It is empty if the row needs a run of its own."""
-        parts = self._parts(rows)
         task = partial(screen, verdicts=self._verdicts, is_forced=is_forced)
-        is_large = len(parts) > 1 and len(rows) >= SPREAD_SCREENED
-        if is_large or self._base.resources.scheduler:
-            outcomes = spread(self._base, task, parts)
-        else:
-            outcomes = enumerate(task(self._base, part) for part in parts)
-        for index, outcome in outcomes:
+        settings = [self._rows[row].settings for row in rows]
+        for part, outcome in in_parts(self._base, task, settings):
             if isinstance(outcome, WorkerLost):  # each row's own run shows which one is at fault
-                outcome = [{} for _ in parts[index].cases]
-            yield from zip(parts[index].cases, outcome, strict=True)
-
-    def _parts(self, rows: list[int]) -> list[Group]:
-        """Return the rows in groups that can be solved together."""
-        parts = []
-        for group in groups_of(self._base, [self._rows[row].settings for row in rows]):
-            for first in range(0, len(group.cases), SCREENED_AT_ONCE):
-                part = slice(first, first + SCREENED_AT_ONCE)
-                cases = [rows[case] for case in group.cases[part]]
-                parts.append(Group(cases, group.fixed, group.keys, group.values[part]))
-        return parts
+                outcome = [{} for _ in part.cases]
+            yield from zip([rows[case] for case in part.cases], outcome, strict=True)
 
     def _load_or_run(self, rows: list[int]) -> RowVerdicts:
         """Yield full runs. The store keeps a costly model's solves, and else the rows' verdicts."""

@@ -59,14 +59,16 @@ class Contest:
         betas = entrants.standings.betas(problems)
         self._usages = entrants.standings.usages(problems)
         self._modes = entrants.modes(problems)
-        feared_betas = entrants.feared_betas(problems) if self.is_of_a_rule else None
-        self.rivals = Rivals(betas, self._modes, self._differences, feared_betas)
+        is_doubted = entrants.are_doubted(problems) & self.is_of_a_rule
+        feared_betas = entrants.feared_betas(problems, is_doubted)
+        self.rivals = Rivals(betas, feared_betas, self._modes, self._differences, is_doubted)
         self._weakest_first = np.lexsort((-self._usages, self.rivals.cheap_betas))
         # The rule's check of buckling also limits tension, for which no solve is needed.
         stretched = np.flatnonzero(~may_buckle(self._state_traits))
         only_stretched = stretched[~np.isin(stretched, list(self._unsolved_points(stretched)))]
         self.lacks_sub_model = ~entrants.has_sub_model[problems.member]
-        self.rivals.give_up(np.union1d(only_stretched, np.flatnonzero(self.lacks_sub_model)))
+        self.rivals.give_up(np.flatnonzero(self.lacks_sub_model))
+        self.rivals.inherit(only_stretched, betas[only_stretched])
         self.lacks_sub_model[only_stretched] = False
 
     @property

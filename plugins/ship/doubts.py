@@ -12,7 +12,7 @@ from hullsure.plugins.ship.states import States
 from hullsure.schemas import Caution, Member
 
 # A member whose check is in doubt could govern if its beta is at most so far above the weakest's,
-# or, where there is no beta, if its usage is at least this share of the highest.
+# or if its usage is at least this share of the weakest's. With little scatter, that is far more.
 COULD_GOVERN_WITHIN = 1.5
 COULD_GOVERN_FROM = 0.7
 NAMED_MEMBERS = 3  # in one warning
@@ -43,9 +43,11 @@ def add_doubts_of_checks(
 
 def could_govern(member: Member, weakest: Member) -> bool:
     """Tell whether a member would be the weakest if its check erred as far as checks may."""
-    if member.beta is not None and weakest.beta is not None:
-        return member.beta < weakest.beta + COULD_GOVERN_WITHIN
-    return (member.usage or 0) >= COULD_GOVERN_FROM * (weakest.usage or 0)
+    is_as_loaded = (member.usage or 0) >= COULD_GOVERN_FROM * (weakest.usage or 0)
+    if member.beta is None or weakest.beta is None:
+        return is_as_loaded
+    is_near = member.beta < weakest.beta + COULD_GOVERN_WITHIN
+    return is_near or (is_as_loaded and bool(member.usage))
 
 
 def warn_of_doubts(members: Sequence[Member], run: Run) -> None:

@@ -11,10 +11,7 @@ from hullsure.plugins.ship.likeness import Traits
 from hullsure.plugins.ship.member_list import MemberList
 from hullsure.plugins.ship.problems import Problems, in_parts
 from hullsure.plugins.ship.standings import Standings
-
-# Of the rule's capacity, which a member outside its range may have. A slender plate with a free
-# edge has about this share of the strength of one that is supported all round.
-DOUBTED_CAPACITY = 0.4
+from hullsure.reliability import DOUBTED_CAPACITY, FEARED_CAPACITY
 
 
 @dataclass(frozen=True)
@@ -53,17 +50,17 @@ class Entrants:
                 modes.append(numbers.setdefault(mode, len(numbers)))
         return np.array(modes)
 
-    def feared_betas(self, problems: Problems) -> Array:
-        """Return how low the beta of each problem outside the rule's range may be, or else NaN."""
+    def are_doubted(self, problems: Problems) -> Mask:
+        """Tell which problems lie outside the rule's range, and can be solved."""
         is_doubted = np.zeros(len(self.members), bool)
         for member, doubts in self.members.doubts.items():
             is_doubted[member] = any(map(is_about_the_rule, doubts))
-        member_of = problems.member
-        doubted = np.flatnonzero(is_doubted[member_of] & self.has_sub_model[member_of])
-        feared = np.full(problems.count, np.nan)
-        if len(doubted):
-            weaker = problems.weakened(doubted, DOUBTED_CAPACITY)
-            if self.standings.is_by_beta:
-                weaker.solve(efforts.ROUGH, doubted)
-            feared[doubted] = self.standings.betas(weaker)[doubted]
-        return feared
+        return (is_doubted & self.has_sub_model)[problems.member]
+
+    def feared_betas(self, problems: Problems, is_doubted: Mask) -> Array:
+        """Return each problem's beta in its worst year, with the least capacity that is feared."""
+        shares = np.where(is_doubted, DOUBTED_CAPACITY, FEARED_CAPACITY)
+        weaker = problems.weakened(np.arange(problems.count), shares)
+        if self.standings.is_by_beta:
+            return weaker.betas_in(self.standings.years(problems), efforts.ROUGH)
+        return self.standings.betas(weaker)

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from copy import copy, deepcopy
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -165,26 +166,43 @@ class Problems:
     @np.errstate(all="ignore")
     def solve(self, effort: Effort, problems: Indices | None = None) -> None:
         """Find the betas of all problems, or find those of some again."""
-        usual = Screening(
-            self.dimension, effort.probes, effort.lines, self.seed, True, effort.search
-        )
-        thorough = replace(usual, probes=PROBES_FOR_HIDDEN, always_explores=True)
         chosen = np.arange(self.count) if problems is None else problems
-        needs_probes = self._has_hidden_variable[self._basis_of[chosen]]
         years = self._states.year_count
         earlier = None if problems is None else self.betas
         if problems is None:
             self.betas = YearlyBetas.empty(self.count, years, self.dimension)
-        for screening, part in (
-            (usual, chosen[~needs_probes]),
-            (thorough, chosen[needs_probes]),
-        ):
-            if not len(part):
-                continue
+        for screening, part in self._screenings(effort, chosen):
             betas = screen_years(
                 screening, self.margins, part, years, effort.tolerance, earlier, self._where_wasted
             )
             self.betas.replace(part, betas)
+
+    @np.errstate(all="ignore")
+    def betas_in(self, years: Indices, effort: Effort) -> Array:
+        """Return each problem's beta in its own one of the `years`, and change none of `betas`."""
+        betas = np.empty(self.count)
+        for screening, alike in self._screenings(effort, np.arange(self.count)):
+            for part in in_parts(len(alike)):
+                problems = alike[part]
+                margins = partial(self._margins_of_rows, problems, years[problems])
+                starts = self.betas.starts(problems, years[problems])
+                betas[problems] = screening.solve(margins, len(problems), starts).beta
+        return np.nan_to_num(betas, nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+
+    def _margins_of_rows(self, problems: Indices, years: Indices, rows: Indices, u: Array) -> Array:
+        return self.margins(problems[rows], years[rows], u)
+
+    def _screenings(self, effort: Effort, problems: Indices) -> Iterator[tuple[Screening, Indices]]:
+        """Yield the screening that each of these problems needs, with those that need it."""
+        usual = Screening(
+            self.dimension, effort.probes, effort.lines, self.seed, True, effort.search
+        )
+        thorough = replace(usual, probes=PROBES_FOR_HIDDEN, always_explores=True)
+        needs_probes = self._has_hidden_variable[self._basis_of[problems]]
+        if not needs_probes.all():
+            yield usual, problems[~needs_probes]
+        if needs_probes.any():
+            yield thorough, problems[needs_probes]
 
     def _where_wasted(self, problems: Indices) -> Points:
         """Return the point at which wastage alone makes each problem fail, if it ever does.

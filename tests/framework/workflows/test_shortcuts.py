@@ -119,6 +119,25 @@ def test_the_costly_model_goes_on_until_no_row_could_be_the_weakest():
     assert [row.screened_beta is not None for row in checked.rows] == [True] * 4 + [False]
 
 
+@pytest.mark.parametrize("margin", ["part.strength - load", "1 - part.usage * load"])
+@pytest.mark.parametrize("has_evidence", [False, True])
+def test_the_weakest_row_is_found_however_little_the_load_scatters(margin, has_evidence):
+    def part(size, flaw=0):
+        return {"strength": size * (1 - flaw), "usage": 1 / (size * (1 - flaw))}
+
+    study = {
+        "variables": {"size": 1, "flaw": 0, "load": normal(1, 0.05)},
+        "models": {"part": costly(part)},
+        "limit_states": {"g": margin},
+        "analysis": {"low_fidelity": {"part": lambda size: part(size)}},
+    }
+    if has_evidence:  # which tells nothing, but keeps the rows from being screened
+        study["evidence"] = {"seen": {"holds": "load > 0.1"}}
+    sizes = [(1.2, 0), (1.201, 0), (1.202, 0), (1.4, 0.2), (2.5, 0.2)]
+    checked = hullsure.batch(study, [{"size": a, "flaw": b} for a, b in sizes], workers=1)
+    assert checked.system.beta == pytest.approx((1.4 * 0.8 - 1) / 0.05, abs=0.05)
+
+
 def test_one_bad_row_names_its_line_and_spoils_no_other():
     variables = {"x": normal(), "p": {"distribution": "normal", "mean": 1, "cov": 0.1}}
     rows = batch(variables, "4 - x - p", [{"p": p} for p in (0, 1, 1.1, 0, 1.2)]).rows

@@ -139,7 +139,7 @@ def test_nothing_is_solved_unless_it_is_asked_for(ship, keys):
 
 
 def test_nothing_is_solved_if_yield_governs_by_far(ship):
-    result, tasks = ship(at_ratio(1), [12, 12], {"SEA": [-220, 100]}, checks=["yield", "buckling"])
+    result, tasks = ship(at_ratio(1), [12, 12], {"SEA": [-220, 90]}, checks=["yield", "buckling"])
     assert not tasks
     assert result.members[0].check == "yield"
 
@@ -273,3 +273,38 @@ def test_a_member_that_the_rule_does_not_cover_is_solved_and_loses_that_doubt(
 def test_wrong_keys_are_refused(ship, keys, words):
     with pytest.raises(hullsure.InputError, match=words):
         ship(at_ratio(1), [12], {"SEA": 130}, **keys)
+
+
+@pytest.mark.parametrize("cov", [0.03, 0.1, 0.2])
+@pytest.mark.parametrize("first", ["stretched", "stocky"])
+def test_the_plate_that_governs_is_solved_however_little_the_loads_scatter(ship, cov, first):
+    """The rule gives the thin plate a fifth more reserve than the first, but it has 70 % of that."""
+
+    def outcome(plate):
+        return at_ratio(0.7)(plate) if plate.thickness < 13 else YIELD / plate.axial
+
+    reserve = 1 + 6 * cov
+    stress = by_rule(12) / (1.2 * reserve)
+    first_stress = {"stretched": -YIELD, "stocky": YIELD}[first] / reserve
+    keys = {"variables": {"load": normal(1, cov)}, "checks": None}
+    result, _ = ship(outcome, [30, 12], {"SEA": [first_stress, stress]}, **keys)
+    expected = (0.7 * by_rule(12) / stress - 1) / cov
+    assert result.members[0].beta == pytest.approx(expected, abs=0.05)
+    assert result.systems["ship"].beta == pytest.approx(expected, abs=0.05)
+
+
+def test_a_plate_in_tension_does_not_lose_what_one_in_compression_does(ship):
+    keys = {"variables": {"load": normal(1, 0.1)}, "worst": 2}
+    result, _ = ship(at_ratio(0.75), [14, 12], {"SEA": [-225, 130]}, **keys)
+    expected = (0.75 * by_rule(12) / 130 - 1) / 0.1
+    assert result.systems["ship"].beta == pytest.approx(expected, abs=0.05)
+
+
+def test_a_member_that_cannot_be_solved_is_warned_of_however_little_the_loads_scatter(ship):
+    def outcome(plate):
+        return Outcome(fault="no equilibrium was found") if plate.thickness < 13 else 1.0
+
+    stresses = [-YIELD / 1.1, by_rule(12) / 1.2]
+    keys = {"variables": {"load": normal(1, 0.03)}}
+    result, _ = ship(outcome, [14, 12], {"SEA": stresses}, **keys)
+    assert "only-screened" in codes(result)
