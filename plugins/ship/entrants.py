@@ -55,7 +55,7 @@ class Entrants:
         is_doubted = np.zeros(len(self.members), bool)
         for member, doubts in self.members.doubts.items():
             is_doubted[member] = any(map(is_about_the_rule, doubts))
-        return (is_doubted & self.has_sub_model)[problems.member]
+        return is_doubted[problems.member] & self.has_sub_model[problems.member]
 
     def feared_betas(self, problems: Problems, is_doubted: Mask) -> Array:
         """Return each problem's beta in its worst year, with the least capacity that is feared."""

@@ -63,19 +63,49 @@ class Update:
         misfit = _summed(self._precision * self._excess**2) - self._g_a**2 - self._g_b**2
         return misfit / 2 + count * np.log(self._l_aa * self._l_bb)
 
-    def unexplained(self) -> tuple[Array, Array]:
-        """Return each reading less its member's updated thickness, in mm and in its own std."""
-        a, b = self.own_variables(0, 0)
-        residual = self._excess - self._by_a * a - self._by_b * b
+    def tolerances(self) -> Array:
+        """Return by how many mm each member's own factor makes it thicker than its group."""
+        return self._by_a * self.own_variables(0, 0)[0]
+
+    def residuals(self) -> Array:
+        """Return each reading less its member's updated thickness, in mm."""
+        return self._excess - self.tolerances() - self._by_b * self.own_variables(0, 0)[1]
+
+    def _doubts(self) -> Array:
+        """Return the two independent parts of each updated thickness's standard deviation."""
         first = self._by_a / self._l_aa
-        second = (self._by_b - self._l_ba * first) / self._l_bb
-        unfitted_share = np.maximum(1 - self._precision * (first**2 + second**2), 1e-12)
-        return residual, residual * np.sqrt(self._precision / unfitted_share)
+        return np.array([first, (self._by_b - self._l_ba * first) / self._l_bb])
+
+    def surprises(self) -> Array:
+        """Return each residual in its own standard deviations."""
+        unfitted_share = 1 - self._precision * np.sum(self._doubts() ** 2, axis=0)
+        return self.residuals() * np.sqrt(self._precision / np.maximum(unfitted_share, 1e-12))
+
+    @np.errstate(divide="ignore")
+    def surprises_since(self, later: tuple[Indices, Indices]) -> Array:
+        """Return the change of the residual from each survey to its row's `later` one, likewise."""
+        residuals, doubts = self.residuals(), self._doubts()
+        of_readings = 1 / self._precision + 1 / self._precision[later]
+        fitted = np.sum((doubts[:, later[0], later[1]][:, None] - doubts) ** 2, axis=0)
+        return (residuals[later] - residuals) / np.sqrt(np.maximum(of_readings - fitted, 1e-12))
 
 
 def _summed(by_survey: Array) -> Array:
     """Return the sum over the surveys. Most members have one, which needs no copy."""
     return by_survey[0] if len(by_survey) == 1 else by_survey.sum(axis=0)
+
+
+class LocalLoss(NamedTuple):
+    """This is what members lose beyond all that the study can explain, as (survey, row)."""
+
+    age: Array
+    loss: Array  # in mm, at that age
+    rate: Array  # in mm a year
+
+    def at(self, rows: Indices, ages: Array) -> Array:
+        """Return the loss of each of these rows at its own age."""
+        by_survey = self.loss[:, rows] + self.rate[:, rows] * (ages - self.age[:, rows])
+        return by_survey.max(axis=0).clip(min=0)
 
 
 @dataclass(frozen=True)
@@ -85,8 +115,7 @@ class Gauged:
     members: Indices
     surveys: Surveys
     row_of: Indices  # by member; -1 for one that was not gauged
-    # By row, in mm a year: what a member has lost beyond all that the study can explain.
-    local_rate: Array
+    local_loss: LocalLoss | None = None
 
 
 class Summary(NamedTuple):

@@ -78,7 +78,8 @@ class OwnSteel:
                 factor[points], variate[points] = self._given_surveys(
                     points, members[points], factor[points], variate[points]
                 )
-                local_loss[points] = steel.gauged.local_rate[rows[points]] * self.ages[points]
+            if steel.gauged.local_loss:
+                local_loss[points] = steel.gauged.local_loss.at(rows[points], self.ages[points])
         # A normal factor can stray below zero, but steel does not grow.
         return factor, wastage * np.maximum(1 + scatter * variate, 0) + local_loss
 

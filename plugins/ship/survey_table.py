@@ -68,7 +68,7 @@ def read_surveys(
             f"{keys.gaugings}: where a plate and its stiffener were both gauged, the part that has "
             "lost most gives the wastage of the whole member."
         )
-    return Gauged(gauged, Surveys(*columns), row_of, np.zeros(len(gauged)))
+    return Gauged(gauged, Surveys(*columns), row_of)
 
 
 def _mean(gauging: Gauging) -> float:

@@ -13,6 +13,7 @@ from hullsure.mechanics.shell_model import Inventory
 from hullsure.plugins.ship.gauged_steel import Gauged, GroupSteel, Summary, Surveys, Update
 from hullsure.plugins.ship.keys import Ship
 from hullsure.plugins.ship.survey_table import read_surveys
+from hullsure.plugins.ship.unlike_members import groups_that_read_thin, latest_of, speeds_up
 from hullsure.wastage import LifeKeys
 
 STRESS = 165
@@ -30,7 +31,7 @@ def test_the_closed_forms_are_those_of_the_multivariate_normal():
     precision = np.array([np.full(count, 25.0), generator.choice([0, 50.0], count)])
     ages = np.repeat([[10.0], [15.0]], count, axis=1)
     surveys = Surveys(ages, drawn, drawn - generator.uniform(0, 3, drawn.shape), precision)
-    gauged = Gauged(np.arange(count), surveys, np.arange(count), np.zeros(count))
+    gauged = Gauged(np.arange(count), surveys, np.arange(count))
     summary = Summary.of(gauged, np.zeros((1, count), int))
     assert len(summary.class_size) <= 12
 
@@ -131,6 +132,75 @@ def test_a_member_that_the_study_cannot_explain_is_taken_as_gauged(tmp_path):
     assert result.members[0].name == name(0)
     assert result.members[0].annual_betas == pytest.approx(expected[12:], abs=0.03)
     assert f"far thinner than the wastage and its scatter allow: {name(0)}." in str(result.warnings)
+
+
+def on_a_line(age, thickness, rate):
+    """The annual betas of a plate that has this thickness at this age, and thins at this rate."""
+    return annual_betas(STRESS, lambda at: np.array([thickness - rate * (at - age)]), np.ones(1))
+
+
+@pytest.mark.parametrize("second", [11.5, 10.5])
+def test_a_member_whose_wastage_speeds_up_goes_on_at_its_latest_rate(tmp_path, second):
+    rows = "name,age,reading", f"{name(0)},10,13", f"{name(0)},15,{second}"
+    keys = {"rows": rows, "scatter": 0.25, "thickness_factor": None}
+    result = run_life(tmp_path, [STRESS] * 2, life={"survived": 15}, **keys)
+    on_its_trend = on_a_line(15, second, (13 - second) / 5)
+    # The doubt that is left about its thickness lowers beta a little further.
+    assert -0.25 < result.members[0].annual_betas[-1] - on_its_trend[-1] < 0.05
+    assert "thinned faster between two surveys" in str(result.warnings)
+    assert "far thicker" not in str(result.warnings)
+
+
+@pytest.mark.parametrize(("coating", "years_of_wasting"), [(0, 15), (5, 10)])
+def test_a_member_that_is_far_too_thin_goes_on_as_fast_as_it_has_lost_it_all(
+    tmp_path, coating, years_of_wasting
+):
+    keys = {"wastage": f"0.1 * max(age - {coating}, 0)", "scatter": 0.1, "thickness_factor": None}
+    rows = "name,age,reading", f"{name(0)},15,10"
+    result = run_life(tmp_path, [STRESS] * 2, {}, {"survived": 15}, rows=rows, **keys)
+    on_its_trend = on_a_line(15, 10, 4 / years_of_wasting)
+    assert -0.15 < result.members[0].annual_betas[-1] - on_its_trend[-1] < 0.05
+
+
+def simulated(count, seed, exponent=1.0):
+    """Members that are read at 10 and 15 years, and their update by the best linear law."""
+    generator = np.random.default_rng(seed)
+    ages = np.repeat([[10.0], [15.0]], count, axis=1)
+    wastage = 1.5 * (ages / 15) ** exponent
+    factor, scatter = generator.normal(1, [[0.04], [0.25]], (2, count))
+    readings = generator.normal(14 * factor - wastage * scatter, 0.2)
+    surveys = Surveys(ages, np.full(ages.shape, 14.0), readings, np.full(ages.shape, 25.0))
+    linear = ages * wastage.sum() / ages.sum()
+    return surveys, Update(surveys, GroupSteel(1.0, 0.04, linear, 0.25))
+
+
+def test_the_change_of_a_sound_members_residual_is_standard_normal():
+    surveys, update = simulated(4000, seed=0)
+    scores = update.surprises_since(latest_of(surveys))[0]
+    assert stats.kstest(scores, "norm").pvalue > 0.01
+
+
+@pytest.mark.parametrize("count", [3, 1000])
+def test_few_sound_tables_are_said_to_speed_up(count):
+    tables = [simulated(count, seed) for seed in range(200)]
+    assert np.mean([speeds_up(*table).any() for table in tables]) < 0.09
+    assert sum(bool(groups_that_read_thin(*table, np.zeros(count, int))) for table in tables) <= 1
+
+
+def test_a_group_whose_wastage_speeds_up_is_seen_although_few_single_members_show_it():
+    surveys, update = simulated(100, seed=0, exponent=2)
+    assert speeds_up(surveys, update).sum() < 25
+    assert groups_that_read_thin(surveys, update, np.zeros(100, int)) == [0]
+
+
+def test_a_group_that_outruns_its_law_is_not_trusted(tmp_path):
+    rows = ["name,age,reading"]
+    for plate in range(8):
+        rows += [f"{name(plate)},10,13.6", f"{name(plate)},15,12.6"]
+    keys = {"rows": rows, "scatter": 0.25, "thickness_factor": None}
+    result = run_life(tmp_path, [STRESS] * 8, life={"survived": 15, "years": 16}, **keys)
+    assert "thinner than ship.wastage can follow" in str(result.warnings)
+    assert not result.trusted
 
 
 @pytest.mark.slow

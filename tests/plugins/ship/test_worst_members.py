@@ -278,7 +278,7 @@ def test_wrong_keys_are_refused(ship, keys, words):
 @pytest.mark.parametrize("cov", [0.03, 0.1, 0.2])
 @pytest.mark.parametrize("first", ["stretched", "stocky"])
 def test_the_plate_that_governs_is_solved_however_little_the_loads_scatter(ship, cov, first):
-    """The rule gives the thin plate a fifth more reserve than the first, but it has 70 % of that."""
+    """By the rule the thin plate has a fifth more reserve than the first. It has 70 % of that."""
 
     def outcome(plate):
         return at_ratio(0.7)(plate) if plate.thickness < 13 else YIELD / plate.axial
