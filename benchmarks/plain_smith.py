@@ -40,18 +40,31 @@ def rule_modes(e, R, s, tp, span, hw, tw, bf, tf, tee):
     return np.minimum(e, 1) * np.array([column, torsional, web]) / (As + s * tp)
 
 
+def element_forces(elements, strain):
+    """Each element's compression in N, at its shortening."""
+    _, area, R, *sizes = np.transpose(elements)
+    buckles = sizes[3] > 0
+    e = strain * E / R
+    stress = R * np.clip(e, -1, 1)
+    sizes = [size[buckles] for size in sizes]
+    lowest = rule_modes(np.maximum(e[buckles], 1e-9), R[buckles], *sizes).min(axis=0)
+    stress[buckles] = np.minimum(stress[buckles], lowest)
+    return stress * area
+
+
+def ultimate_thrust(elements):
+    """kN, with all elements equally shortened."""
+    return max(element_forces(elements, e).sum() for e in np.linspace(0, 0.003, 300)) / 1e3
+
+
 def ultimate_moment(elements, sign, steps=100):
     """kN m, with sign = 1 in sagging. `steps` reach the curvature of first yield."""
-    z, area, R, *sizes = np.transpose(elements)
-    z, buckles = sign * z, sizes[3] > 0
-    sizes = [size[buckles] for size in sizes]
+    elements = np.array(elements)
+    z, area, R = elements.T[:3]
+    z = sign * z
 
     def forces(axis, curvature):
-        e = curvature * (z - axis) * E / R
-        stress = R * np.clip(e, -1, 1)
-        lowest = rule_modes(np.maximum(e[buckles], 1e-9), R[buckles], *sizes).min(axis=0)
-        stress[buckles] = np.minimum(stress[buckles], lowest)
-        return stress * area
+        return element_forces(elements, curvature * (z - axis))
 
     first_yield, best = np.min(R / E / np.abs(z - area @ z / area.sum() + 1e-9)), 0.0
     for curvature in first_yield * np.arange(1, 10 * steps) / steps:

@@ -48,6 +48,7 @@ from .steels import is_steel as is_steel
 from .units import AGAINST_CURVATURE as AGAINST_CURVATURE
 from .units import AGAINST_DISPLACEMENT as AGAINST_DISPLACEMENT
 from .units import AGAINST_STRAIN as AGAINST_STRAIN
+from .units import KILONEWTON as KILONEWTON
 from .units import KILONEWTON_METRE as KILONEWTON_METRE
 from .units import MEGAPASCALS as MEGAPASCALS
 from .units import MILLIMETRES as MILLIMETRES

@@ -15,5 +15,8 @@ AGAINST_DISPLACEMENT = "displacement over that at first yield"
 AGAINST_CURVATURE = "curvature, 1/m"
 """The name of the x of a hull girder's curves."""
 
+KILONEWTON = 1e3
+"""One kN in N."""
+
 KILONEWTON_METRE = 1e6
 """One kN m in N mm."""

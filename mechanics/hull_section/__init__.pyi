@@ -22,6 +22,7 @@ from .paths import PathColumn as PathColumn
 from .paths import moment_curves as moment_curves
 from .preparation import PreparedGirder as PreparedGirder
 from .preparation import prepare_girder as prepare_girder
+from .scantlings import Fibres as Fibres
 from .scantlings import PanelScantlings as PanelScantlings
 from .section import CrossSection as CrossSection
 from .sheet import PANEL_HEADINGS as PANEL_HEADINGS

@@ -34,15 +34,21 @@ class CutForces(NamedTuple):
 
 
 def forces_across(
-    cuts: CrossCuts, stations: Sequence[float], cases: Sequence[LoadCase], is_own_solution: bool
+    cuts: CrossCuts,
+    stations: Sequence[float],
+    places: Sequence[float],
+    cases: Sequence[LoadCase],
+    is_own_solution: bool,
 ) -> CutForces:
-    """Return the forces at each x of the `stations`.
+    """Return the forces at each x of the `places`, from the elements that its station cuts.
+
+    No node may lie between a place and its station, so that the shear force is the same at both.
 
     Those of hullsure's own solution come from its own elements. Another program's elements are not
     known, so their forces come from the membrane stresses and the beams' axial stresses.
     """
     model = cuts.structure.source
-    planes = [_Plane(cuts, x) for x in stations]
+    planes = [_Plane(cuts, x, place) for x, place in zip(stations, places, strict=True)]
     shell_is_cut = np.zeros(len(model.shells.ids), bool)
     beam_is_cut = np.zeros(len(model.beams.ids), bool)
     for plane in planes:
@@ -69,10 +75,11 @@ def forces_across(
 class _Plane:
     """The elements that one cut meets. Their *actions* are (element, node, force and moment)."""
 
-    def __init__(self, cuts: CrossCuts, x: float) -> None:
+    def __init__(self, cuts: CrossCuts, x: float, moments_at: float) -> None:
         self._cuts = cuts
         self._model = model = cuts.structure.source
         self._x = x
+        self._moments_at = moments_at
         self.cut = cuts.shells_at(x)
         self._corners = model.shells.corners[self.cut.shells]
         feet = crossings(cuts.points[model.beams.ends], x)
@@ -95,9 +102,10 @@ class _Plane:
     def resultants(self, of_shells: Array, of_beams: Array) -> tuple[float, complex]:
         """Return the axial force and the moment of these actions."""
         nodes = np.append(self._corners, self._model.beams.ends[self.beams])
-        arms = self._cuts.points[nodes] - [self._x, self._centroid.real, self._centroid.imag]
+        points = self._cuts.points[nodes]
+        arms = points - [self._moments_at, self._centroid.real, self._centroid.imag]
         actions = np.vstack([of_shells.reshape(-1, 6), of_beams.reshape(-1, 6)])
-        is_forward = arms[:, 0] >= 0
+        is_forward = points[:, 0] >= self._x
         forces = actions[is_forward, :3] @ self._cuts.axes.T
         couples = actions[is_forward, 3:] @ self._cuts.axes.T
         _, about_y, about_z = (np.cross(arms[is_forward], forces) + couples).sum(axis=0)

@@ -200,9 +200,13 @@ class HullBays:
     def forces(
         self, bays: Sequence[Bay], cases: Sequence[LoadCase], is_own_solution: bool
     ) -> list[CutForces]:
-        """Return the whole ship's forces in each bay, at its first, middle and last station."""
-        stations = [x for bay in bays for x in bay.stations[[0, len(bay.stations) // 2, -1]]]
-        axial, moment = forces_across(self._cuts, stations, cases, is_own_solution)
+        """Return the whole ship's forces in each bay: at its two frames, and in its middle."""
+        stations, places = [], []
+        for bay in bays:
+            middle = bay.stations[len(bay.stations) // 2]
+            stations += [bay.stations[0], middle, bay.stations[-1]]
+            places += [bay.aft, middle, bay.forward]
+        axial, moment = forces_across(self._cuts, stations, places, cases, is_own_solution)
         if self.centreline is not None:
             axial, moment = 2 * axial, 2j * moment.imag
         return list(map(CutForces, np.split(axial, len(bays)), np.split(moment, len(bays))))

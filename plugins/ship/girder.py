@@ -89,12 +89,23 @@ class _Girder:
             girder_trials.train(check, self._classes, states, heel, run)
         for member, frame in zip(places.tolist(), chosen, strict=True):
             members.doubt(member, self._doubts(frame))
-        for condition in range(len(self._ship.conditions)):
-            axial = check.axial_usage(places, states.at_design(np.full(len(places), condition)))
-            for member in places[axial > MOST_AXIAL].tolist():
-                members.doubt(member, [AXIAL_FORCE])
+        for member in places[self._axial_usages(check, trials) > MOST_AXIAL].tolist():
+            members.doubt(member, [AXIAL_FORCE])
         self._remark(chosen, len(frames), is_wave)
         return check
+
+    @np.errstate(all="ignore")
+    def _axial_usages(self, check: GirderCheck, trials: girder_trials.Trials) -> Array:
+        """Return each frame's highest axial usage, at the design loads or in any trial."""
+        frames, states = check.members, self._states
+        usages = []
+        for condition in range(len(self._ship.conditions)):
+            at_design = states.at_design(np.full(len(frames), condition))
+            usages.append(check.axial_usage(frames, at_design))
+        if self._run.uses_scatter:
+            by_trial = check.axial_usage(*trials.for_each(frames, states))
+            usages += list(by_trial.reshape(len(frames), -1).T)
+        return np.asarray(np.nan_to_num(usages).max(axis=0))
 
     def _coordinates(self, bay: Bay) -> list[float]:
         """Return the ends of a bay along the model's own axis, with the lower first."""

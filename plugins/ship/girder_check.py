@@ -131,7 +131,7 @@ class GirderCheck(Check):
         """Return the part of the usage that is the axial force's."""
         usage = np.zeros(len(members))
         for loading in self._loadings(members, state, is_heeled=False):
-            _, axial = _parts_of_usage(loading, loading.section.strength.moments)
+            _, axial = _parts_of_usage(loading, loading.section.moments)
             usage[loading.points] = axial.max(axis=1)
         return usage
 

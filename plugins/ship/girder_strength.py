@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import Akima1DInterpolator
 
-from hullsure.mechanics import KILONEWTON_METRE, Groups
+from hullsure.mechanics import KILONEWTON, KILONEWTON_METRE, Groups
 from hullsure.mechanics.shell_model import Inventory, Words
 from hullsure.plugin import Array, Run
 from hullsure.plugins.ship.state_arrays import LEAST_LEFT, State
@@ -64,12 +64,14 @@ class SectionStrength:
         self._smith = run.setup.model_with(SMITH, keys)
         self._prepared, self._warnings = run.prepare(self._smith)
 
-        wanted = *SIDES, "area", "deck_modulus", "keel_modulus"
+        wanted = *SIDES, "thrust", "area", "deck_modulus", "keel_modulus"
         outputs = run.evaluate(self._smith, 1, wanted, self._prepared)
-        sagging, hogging, self.area, deck, keel = (float(outputs[name][0]) for name in wanted)
+        numbers = [float(outputs[name][0]) for name in wanted]
+        sagging, hogging, thrust, self.area, deck, keel = numbers
         self._upright = KILONEWTON_METRE * np.array([sagging, hogging])
-        # The whole section is given the stress at which its weaker flange collapses in bending.
-        self.axial_strength = self.area * float(np.min(self._upright / [deck, keel]))
+        # A weak flange lets the section bend, so that the rest never has its full shortening.
+        by_weaker_flange = self.area * float(np.min(self._upright / [deck, keel]))
+        self.axial_strength = min(KILONEWTON * thrust, by_weaker_flange)
 
     @property
     def doubts(self) -> list[Caution]:

@@ -24,6 +24,7 @@ from hullsure.plugins.smith.checks import check_curves
 from hullsure.plugins.smith.curves import SectionCurves
 from hullsure.plugins.smith.dented import DentedFibres, torn_widths
 from hullsure.plugins.smith.failures import failure_order
+from hullsure.plugins.smith.thrust import ultimate_thrust
 from hullsure.plugins.smith.uncertainty import CurveErrors
 
 CHUNK = 16  # samples whose curves fit in the processor's cache together
@@ -47,7 +48,9 @@ class Smith(GirderKeys, Model):
 
     costly = True
     samples_per_task = 256
-    outputs = {name: Output(*description) for name, description in GIRDER_OUTPUTS.items()}
+    outputs = {name: Output(*description) for name, description in GIRDER_OUTPUTS.items()} | {
+        "thrust": Output("kN", "ultimate axial compression, with every element equally shortened")
+    }
 
     def own_outputs(self) -> Mapping[str, Output]:
         stresses = {f"{name}_stress": Output(*STRESS_OUTPUT) for name in self.stress_at}
@@ -73,9 +76,10 @@ class Smith(GirderKeys, Model):
             girder, self.load_shortening, self.groups, prepared.errors, dented.dents
         )
         wants_curves = not batch.wanted.isdisjoint(CURVE_OUTPUTS)
-        moments, paths, has_curves = _bend(girder, dented, curves, wants_curves)
+        moments, paths, thrust, has_curves = _bend(girder, dented, curves, wants_curves)
 
         outputs: dict[str, Any] = {"sagging": moments[:, 0], "hogging": moments[:, 1]}
+        outputs["thrust"] = thrust
         outputs |= girder.section_properties()
         if wants_curves:
             outputs |= moment_curves(paths, girder.elastic, self.heel)
@@ -94,13 +98,13 @@ class Smith(GirderKeys, Model):
 
 def _bend(
     girder: GirderSamples, dented: DentedFibres, curves: SectionCurves, whole_path: bool
-) -> tuple[Array, Array, Mask]:
-    """Return by sample the ultimate moments, the paths, and whether its elements had curves.
+) -> tuple[Array, Array, Array, Mask]:
+    """Return by sample the ultimate moments, the paths, the thrust, and whether it had curves.
 
     The moments are (sample, sagging or hogging), and the paths are (sample, sagging or hogging,
     step, `PathColumn`).
     """
-    moments, paths, has_curves = [], [], []
+    moments, paths, thrusts, has_curves = [], [], [], []
     for first in range(0, girder.samples, CHUNK):
         samples = slice(first, first + CHUNK)
         tables = curves.tables(samples)
@@ -108,5 +112,11 @@ def _bend(
         chunk_moments, chunk_paths = girder.bend(fibres, dented.kinds, tables, whole_path)
         moments.append(chunk_moments)
         paths.append(chunk_paths)
+        thrusts.append(ultimate_thrust(fibres, dented.kinds, tables))
         has_curves.append(~np.isnan(tables[:, 0, 0]))
-    return np.concatenate(moments), np.concatenate(paths), np.concatenate(has_curves)
+    return (
+        np.concatenate(moments),
+        np.concatenate(paths),
+        np.concatenate(thrusts),
+        np.concatenate(has_curves),
+    )

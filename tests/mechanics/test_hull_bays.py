@@ -39,7 +39,7 @@ def test_the_forces_in_every_bay_of_a_cantilever_are_those_of_statics(tmp_path, 
     for is_own, tolerance in [(True, 1e5), *by_stresses]:
         for bay, forces in zip(hull.bays, hull.forces(hull.bays, model.cases, is_own), strict=True):
             sagging, lift, _, to_port = forces.moment.T
-            arms = 3 * BAY - bay.stations[[0, -1]]
+            arms = 3 * BAY - np.array([bay.aft, bay.forward])
             assert sagging == pytest.approx(1e10j, abs=tolerance)
             assert lift[[0, -1]] == pytest.approx(2e6j * arms, abs=tolerance)
             assert forces.axial[0, :3] == pytest.approx([0, 0, 5e6], abs=tolerance / 1e4)

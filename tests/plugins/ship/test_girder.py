@@ -4,9 +4,10 @@ import csv
 
 import numpy as np
 import pytest
-from box_hulls import BREADTH, DEPTH, Box
+from box_hulls import BAY, BREADTH, DEPTH, Box
 from helpers import codes, command, normal
 from lives import lognormal
+from scipy.special import ndtr
 from sections import Hull
 
 import hullsure
@@ -134,6 +135,28 @@ def test_a_horizontal_moment_heels_the_section_and_a_thrust_is_added(tmp_path):
     # The plastic interaction of a moment and a force is convex, so the sum must be above it.
     assert 10 * MOMENT / PLASTIC + 0.15 < push < 10 * MOMENT / PLASTIC + 0.22
     assert "girder-axial-force" in codes(result)
+
+
+def test_a_cantilever_is_used_by_the_moment_at_its_root(tmp_path):
+    result = run_ship(tmp_path, Box({"LIFT": {"lift": 2e6}}, **STOCKY), {"up": {"LIFT": 1}})
+    assert frames(result)[0].usage == pytest.approx(2e6 * 3 * BAY / PLASTIC, rel=0.02)
+
+
+def test_a_random_thrust_of_no_mean_crushes_a_stocky_box_at_its_squash_load(tmp_path):
+    study = {"variables": {"push": normal(0, 1)}}
+    box = Box({"PUSH": {"thrust": 3e8}}, **STOCKY)
+    result = run_ship(tmp_path, box, {"sea": {"PUSH": "push"}}, study, hull_girder=True)
+    squash_load = 315 * 200 * 2 * (BREADTH + DEPTH)
+    assert frames(result)[0].pf == pytest.approx(2 * ndtr(-squash_load / 3e8), rel=0.1)
+    assert "girder-axial-force" in codes(result)
+
+
+def test_a_slender_box_bears_no_more_thrust_than_its_buckled_elements_do(tmp_path):
+    box = Box({"PUSH": {"thrust": 1e7}}, decks=(8, 8, 8), thickness=8)
+    result = run_ship(tmp_path, box, {"sea": {"PUSH": 1}})
+    hull = Hull(imported_section(tmp_path))
+    assert hull.thrust < 0.7 * 315 * hull.area / 1000
+    assert frames(result)[0].usage == pytest.approx(1e4 / hull.thrust, rel=0.02)
 
 
 @pytest.mark.parametrize(

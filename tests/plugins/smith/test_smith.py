@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from helpers import ROOT, YIELD, YIELDING, E, codes, command_json, normal, panel
-from plain_smith import elements_of, ultimate_moment
+from plain_smith import elements_of, ultimate_moment, ultimate_thrust
 from sections import FLAT, TEE, Hull, barge, hull_study, section, strip
 
 import hullsure
@@ -69,6 +69,7 @@ def test_it_agrees_with_a_plain_implementation(seed):
     peer = ultimate_moment(elements, 1), ultimate_moment(elements, -1)
     assert (hull.sagging, hull.hogging) == pytest.approx(peer, rel=0.01)
     assert max(hull.sagging, hull.hogging) < hull.plastic
+    assert hull.thrust == pytest.approx(ultimate_thrust(elements), rel=0.015)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -267,3 +268,10 @@ def test_panel_and_girder_fail_together_more_often_than_by_chance():
     pfs = [estimate.pf for estimate in result.limit_states.values()]
     assert not result.warnings
     assert 0.9 * max(pfs) < result.systems["any_damage"].pf < 1.05 * sum(pfs)
+
+
+def test_the_thrust_of_a_stocky_box_of_two_steels_is_its_squash_load():
+    sides = zip(CORNERS, CORNERS[1:] + CORNERS[:1], [235, 355, 315, 355], strict=True)
+    panels = [strip(a, b, 60, material=YIELDING | {"yield_stress": fy}) for a, b, fy in sides]
+    squash_load = 60 * (1000 * (235 + 315) + 1600 * 355) / 1000
+    assert Hull(section(panels, symmetric=False)).thrust == pytest.approx(squash_load, rel=0.005)
