@@ -59,6 +59,7 @@ from .rivals import FEARED_CAPACITY as FEARED_CAPACITY
 from .rivals import NOTABLE_DROP as NOTABLE_DROP
 from .rivals import Rivals as Rivals
 from .sampling_plan import SamplingPlan as SamplingPlan
+from .sampling_result import Z_95 as Z_95
 from .sampling_result import SamplingResult as SamplingResult
 from .screening import REACH as REACH
 from .screening import SEARCH as SEARCH

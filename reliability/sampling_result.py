@@ -9,7 +9,8 @@ from scipy.special import ndtri
 from hullsure.schemas.base import Array
 from hullsure.schemas.result import Step
 
-Z_95 = 1.96  # standard errors to either end of a 95 % interval
+Z_95 = 1.96
+"""The number of standard errors to either end of a 95 % interval."""
 
 
 @dataclass(frozen=True)

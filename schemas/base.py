@@ -38,6 +38,14 @@ AnyCase = BeforeValidator(_in_lower_case)
 """An annotation that puts a field's text in lower case, as in `Annotated[str, AnyCase]`."""
 
 
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+OneOrMany = BeforeValidator(_as_list)
+"""An annotation that lets one value stand for a list, as in `Annotated[list[str], OneOrMany]`."""
+
+
 def _checked_curve(curve: Any) -> Any:
     if not isinstance(curve, list | tuple):
         raise PydanticCustomError(CURVE_TYPE, "Input should be a model's curve, as panel.stress")

@@ -48,7 +48,8 @@ class StudyRun(Run):
         answers: list[Any] = [None] * len(tasks)
         keys = []
         if self.store:
-            keys = [digest([*code_of(function), pickle.dumps(task)]) for task in tasks]
+            code = code_of(function)
+            keys = [digest([*code, pickle.dumps(task)]) for task in tasks]
             answers = [self.store.get_text(key) for key in keys]
         waiting = [place for place, answer in enumerate(answers) if answer is None]
         if not waiting:

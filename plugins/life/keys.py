@@ -4,20 +4,16 @@ import math
 from collections.abc import Iterator
 from datetime import date
 from statistics import NormalDist
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from hullsure.plugin import Doubt, Schema
+from hullsure.plugin import Doubt, OneOrMany, Schema
 from hullsure.schemas import ByName, Formula, variate_of
 
 MOST_YEARS = 200
 MOST_OPTIONS = 200
 KINDS = "measured", "holds", "likelihood"
-
-
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str | int | float) else value
 
 
 class Option(Schema):
@@ -27,7 +23,7 @@ class Option(Schema):
         description="the steel that it takes; an expression is taken at the medians"
     )
     set: dict[str, float] = Field(min_length=1, description="the constants that it changes")
-    restarts: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    restarts: Annotated[list[str], OneOrMany] = Field(
         [], description="the models, outputs and limit states whose past wastage or damage it ends"
     )
 
@@ -41,7 +37,7 @@ class RenewalKeys(Schema):
 class Life(Schema):
     time: str = Field(description="a constant of the study; it takes 1, 2, ... years")
     years: int = Field(ge=1, le=MOST_YEARS, description="the length of the life")
-    renewed: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    renewed: Annotated[list[str], OneOrMany] = Field(
         [], description="the variables that are drawn afresh each year"
     )
     survived: int = Field(0, ge=0, description="years known to have passed without failure")
@@ -95,7 +91,7 @@ class Life(Schema):
 
 class Observation(Schema):
     measured: Formula | None = Field(None, description="what was measured")
-    values: Annotated[list[float], BeforeValidator(_as_list)] = Field(
+    values: Annotated[list[float], OneOrMany] = Field(
         [], max_length=100_000, description="its readings"
     )
     std: float | None = Field(None, gt=0, description="of one reading's error, which is normal")

@@ -13,9 +13,7 @@ from hullsure import Cases, Estimate, Problem
 from hullsure.plugin import Array, Indices
 from hullsure.plugins.life.keys import Life
 from hullsure.plugins.life.lifetime import renewed_axes
-from hullsure.reliability import OverYears, Screening, YearlyScreening
-
-Z_95 = 1.96  # standard errors to each end of a 95 % interval
+from hullsure.reliability import Z_95, OverYears, Screening, YearlyScreening
 
 
 def screen_lives(

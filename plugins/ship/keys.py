@@ -1,11 +1,11 @@
 """The keys of `[ship]`."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from hullsure import Quantity
-from hullsure.plugin import AnyCase, Schema, suggestion
+from hullsure.plugin import AnyCase, OneOrMany, Schema, suggestion
 from hullsure.schemas import YIELD_STRESS, ByName, Direction
 
 MOST_CONDITIONS = 200
@@ -13,10 +13,6 @@ DEFAULT = "default"  # the key of a table by group, for the members that no othe
 
 CheckName = Literal["yield", "buckling"]
 ERROR_KEYS = (*get_args(CheckName), "hull-girder")
-
-
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
 
 
 Factor = Annotated[float | str, Field(union_mode="left_to_right")]
@@ -52,7 +48,7 @@ class Ship(Schema):
     shares: dict[str, Share] = Field(
         default={}, description="of the time that she spends in a condition; default: all of it"
     )
-    checks: Annotated[list[Annotated[CheckName, AnyCase]], BeforeValidator(_as_list)] = Field(
+    checks: Annotated[list[Annotated[CheckName, AnyCase]], OneOrMany] = Field(
         default=["yield", "buckling"], min_length=1, description="the ways to fail"
     )
     yield_factor: Annotated[ByGroup | None, Quantity("", (0.5, 2))] = Field(
@@ -94,12 +90,12 @@ class Ship(Schema):
         description="divides the girder's hogging strength, for all or by condition; default: 1.25 "
         "where there is a double bottom",
     )
-    wave_cases: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    wave_cases: Annotated[list[str], OneOrMany] = Field(
         default=[],
         description="the waves' load cases, for the girder's `rule_usage`, besides those whose "
         "factors read a load model",
     )
-    independent: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    independent: Annotated[list[str], OneOrMany] = Field(
         default=[], description="the variables of which each member has a value of its own"
     )
     worst: int | None = Field(
@@ -108,7 +104,7 @@ class Ship(Schema):
         description="members to solve by finite elements; default: until no other could govern",
     )
     recogniser: str = Field(default="knowledge-base", description="that judges their collapses")
-    bases: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    bases: Annotated[list[str], OneOrMany] = Field(
         default=[], description="files of your own knowledge bases, for the recogniser"
     )
     target_beta: Annotated[float | None, ByName] = Field(

@@ -11,6 +11,7 @@ from hullsure.plugin import Array, Indices, Mask, Run
 from hullsure.plugins.ship.problems import Problems
 from hullsure.plugins.ship.states import States
 from hullsure.reliability import (
+    Z_95,
     EquivalentPlanes,
     FirstFailures,
     Members,
@@ -27,7 +28,6 @@ MOST_VALUES = 2_000_000  # in the normals of the members that are joined at once
 NEGLIGIBLE = 1e-6  # of the likeliest problem's pf in each year; a rarer one is not in the ship's
 TARGET_COV = 0.015  # of the sampling of the ship's union
 WORN_OUT = 0.05  # where less survives, the ship's annual pf is that of her weakest member
-Z_95 = 1.96
 
 
 class AnnualBetas(NamedTuple):

@@ -72,7 +72,7 @@ from hullsure.mechanics.shell_model.model import (
     Springs,
     Supports,
 )
-from hullsure.schemas.base import AnyCase, Array, Indices, Mask, Schema
+from hullsure.schemas.base import AnyCase, Array, Indices, Mask, OneOrMany, Schema
 from hullsure.schemas.document import Tabular
 from hullsure.schemas.member_map import MappedCase, MappedMember, MemberMap
 from hullsure.schemas.quantity import Doubt, doubts_about
@@ -103,6 +103,7 @@ __all__ = [
     "ModelMaterial",
     "NodalForces",
     "NodalSums",
+    "OneOrMany",
     "Profile",
     "Reporter",
     "Rewritten",
