@@ -5,10 +5,12 @@ These terms are used throughout the package:
 - A *check* is one way for members to fail, such as yield or buckling. Its *usage* is 1 at failure.
 - A *problem* is one member, by one check, in one condition. It has a beta in each year.
 - A *state* holds the loads and the steel at some points of standard normal space.
-- A *solve* is one member's collapse by finite elements. `worst` chooses and makes them.
+- A *solve* is one member's collapse by finite elements.
 - Years count from 0 in arrays, and a study with no life has one.
 
-`extension` rewrites the study, and `assessment` then takes the steps of a run in their order.
+`extension` rewrites the study, and `assessment` then takes the steps of a run in their order. The
+folders follow that order: `study`, `states`, `gaugings`, `checks` and `girder`, `screening`,
+`solves`, `renewal` and `results`.
 """
 
 from hullsure import Register, hookimpl
@@ -21,9 +23,9 @@ def register_extensions(register: Register) -> None:
 
 @hookimpl
 def register_sections(register: Register) -> None:
-    register("ship-map", f"{__name__}.member_map:ShipMap")
-    register("weakest-members", f"{__name__}.sections:WeakestMembers")
-    register("solved-members", f"{__name__}.sections:SolvedMembers")
-    register("assumptions", f"{__name__}.sections:Assumptions")
-    register("conditions", f"{__name__}.sections:Conditions")
-    register("ship-period", f"{__name__}.sections:ShipPeriod")
+    register("ship-map", f"{__name__}.results.member_map:ShipMap")
+    register("weakest-members", f"{__name__}.results.sections:WeakestMembers")
+    register("solved-members", f"{__name__}.results.sections:SolvedMembers")
+    register("assumptions", f"{__name__}.results.sections:Assumptions")
+    register("conditions", f"{__name__}.results.sections:Conditions")
+    register("ship-period", f"{__name__}.results.sections:ShipPeriod")

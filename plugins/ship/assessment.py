@@ -4,30 +4,34 @@ from dataclasses import dataclass
 
 from hullsure import Estimate, InputError
 from hullsure.plugin import Run
-from hullsure.plugins.ship import efforts
-from hullsure.plugins.ship.checks import BucklingCheck, Check, YieldCheck
-from hullsure.plugins.ship.damage_classes import recogniser_of
-from hullsure.plugins.ship.doubts import add_doubts_of_checks, warn_of_doubts
-from hullsure.plugins.ship.evidence import prior_of, warn_of_rough_map
-from hullsure.plugins.ship.formulas import Formulas
-from hullsure.plugins.ship.girder import girder_checks
-from hullsure.plugins.ship.girder_proof import prove_surrogates
-from hullsure.plugins.ship.keys import Ship
-from hullsure.plugins.ship.member_list import MemberList
-from hullsure.plugins.ship.plausibility import check_means
-from hullsure.plugins.ship.problems import Problems
-from hullsure.plugins.ship.remarks import remark_on_assumptions, remark_on_usages, warn_of_estimate
-from hullsure.plugins.ship.renewal import Planning, refuse_options_on_ship
-from hullsure.plugins.ship.rule_models import RuleModels
-from hullsure.plugins.ship.states import States
-from hullsure.plugins.ship.stresses import ShipStresses
-from hullsure.plugins.ship.structure import ShipModel, read_ship
-from hullsure.plugins.ship.undefined import warn_of_undefined_formulas
-from hullsure.plugins.ship.unions import SeriesOfMembers, annual_betas
-from hullsure.plugins.ship.updating import given_gaugings
-from hullsure.plugins.ship.verdicts import governing_checks, member_records, weakest_first
-from hullsure.plugins.ship.worst import WorstMembers
-from hullsure.plugins.ship.worst_records import record_solves
+from hullsure.plugins.ship.checks.checks import BucklingCheck, Check, YieldCheck
+from hullsure.plugins.ship.checks.doubts import add_doubts_of_checks, warn_of_doubts
+from hullsure.plugins.ship.checks.member_list import MemberList
+from hullsure.plugins.ship.checks.rule_models import RuleModels
+from hullsure.plugins.ship.gaugings.evidence import prior_of, warn_of_rough_map
+from hullsure.plugins.ship.gaugings.updating import given_gaugings
+from hullsure.plugins.ship.girder.frames import girder_checks
+from hullsure.plugins.ship.girder.proof import prove_surrogates
+from hullsure.plugins.ship.renewal.planning import Planning, refuse_options_on_ship
+from hullsure.plugins.ship.results.remarks import (
+    remark_on_assumptions,
+    remark_on_usages,
+    warn_of_estimate,
+)
+from hullsure.plugins.ship.results.verdicts import governing_checks, member_records, weakest_first
+from hullsure.plugins.ship.screening import efforts
+from hullsure.plugins.ship.screening.problems import Problems
+from hullsure.plugins.ship.screening.undefined import warn_of_undefined_formulas
+from hullsure.plugins.ship.screening.unions import SeriesOfMembers, annual_betas
+from hullsure.plugins.ship.solves.damage_classes import recogniser_of
+from hullsure.plugins.ship.solves.records import record_solves
+from hullsure.plugins.ship.solves.worst import WorstMembers
+from hullsure.plugins.ship.states.plausibility import check_means
+from hullsure.plugins.ship.states.states import States
+from hullsure.plugins.ship.states.stresses import ShipStresses
+from hullsure.plugins.ship.states.structure import ShipModel, read_ship
+from hullsure.plugins.ship.study.formulas import Formulas
+from hullsure.plugins.ship.study.keys import Ship
 from hullsure.schemas import Member, ShipBasis
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from hullsure import Extension, InputError, Setup, Study
 from hullsure.plugin import Findings, Rewritten, Run, Supplement, listed, located, shown, suggestion
-from hullsure.plugins.ship.formulas import Formulas
-from hullsure.plugins.ship.keys import Ship
-from hullsure.plugins.ship.shares import LoadModels, renewed_in, with_shares
+from hullsure.plugins.ship.study.formulas import Formulas
+from hullsure.plugins.ship.study.keys import Ship
+from hullsure.plugins.ship.study.shares import LoadModels, renewed_in, with_shares
 from hullsure.schemas import Variable
 
 SYSTEM = "ship"

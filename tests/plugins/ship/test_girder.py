@@ -11,9 +11,10 @@ from scipy.special import ndtr
 from sections import Hull
 
 import hullsure
-from hullsure.plugins.ship import girder_proof, girder_trials
-from hullsure.plugins.ship.girder_check import GirderCheck
-from hullsure.plugins.ship.girder_surrogate import Surrogate
+from hullsure.plugins.ship.girder import proof as girder_proof
+from hullsure.plugins.ship.girder import trials as girder_trials
+from hullsure.plugins.ship.girder.check import GirderCheck
+from hullsure.plugins.ship.girder.surrogate import Surrogate
 
 EXACT = {"yield_stress": 315, "yield_factor": 1, "thickness_factor": 1, "model_error": 1}
 MOMENT = 1e10  # N mm, of the load case SAG

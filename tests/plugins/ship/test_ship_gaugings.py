@@ -10,10 +10,14 @@ from ship_models import deck
 from hullsure import InputError, Setup
 from hullsure.framework.journal import Journal
 from hullsure.mechanics.shell_model import Inventory
-from hullsure.plugins.ship.gauged_steel import Gauged, GroupSteel, Summary, Surveys, Update
-from hullsure.plugins.ship.keys import Ship
-from hullsure.plugins.ship.survey_table import read_surveys
-from hullsure.plugins.ship.unlike_members import groups_that_read_thin, latest_of, speeds_up
+from hullsure.plugins.ship.gaugings.survey_table import read_surveys
+from hullsure.plugins.ship.gaugings.unlike_members import (
+    groups_that_read_thin,
+    latest_of,
+    speeds_up,
+)
+from hullsure.plugins.ship.states.gauged_steel import Gauged, GroupSteel, Summary, Surveys, Update
+from hullsure.plugins.ship.study.keys import Ship
 from hullsure.wastage import LifeKeys
 
 STRESS = 165

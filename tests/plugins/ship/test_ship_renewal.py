@@ -9,7 +9,7 @@ from ship_models import deck
 from hullsure import Estimate, InputError
 from hullsure.mechanics.shell_model import Inventory, area_of
 from hullsure.plugins.life.sections import _life, _renewal_in_words
-from hullsure.plugins.ship.steel_weights import SteelWeights
+from hullsure.plugins.ship.renewal.steel_weights import SteelWeights
 from hullsure.schemas import Renewal, RenewalOption, RenewedGroup, Year
 
 LIFE = {"survived": 15, "renewal": {"years": 5}}

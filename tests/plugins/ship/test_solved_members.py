@@ -13,9 +13,9 @@ import hullsure
 from hullsure.mechanics import fem
 from hullsure.mechanics.parts import member_regions, sum_of_cases
 from hullsure.mechanics.shell_model import Inventory, Supports, solved
-from hullsure.plugins.ship import member_solves
-from hullsure.plugins.ship.capacities import Solve
-from hullsure.plugins.ship.collapse_tasks import Outcome, Shape, Step, collapse
+from hullsure.plugins.ship.solves import member_solves
+from hullsure.plugins.ship.solves.capacities import Solve
+from hullsure.plugins.ship.solves.collapse_tasks import Outcome, Shape, Step, collapse
 
 FE = {"checks": ["buckling"], "worst": None}
 

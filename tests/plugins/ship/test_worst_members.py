@@ -10,8 +10,9 @@ from scipy.stats import norm
 
 import hullsure
 from hullsure.mechanics import fem
-from hullsure.plugins.ship import member_solves, rule_models
-from hullsure.plugins.ship.collapse_tasks import Outcome
+from hullsure.plugins.ship.checks import rule_models
+from hullsure.plugins.ship.solves import member_solves
+from hullsure.plugins.ship.solves.collapse_tasks import Outcome
 from hullsure.schemas import Caution
 
 MODULUS, POISSON = 206_000, 0.3

@@ -1,0 +1,1 @@
+"""The ways in which members fail, and the doubts about those checks."""

@@ -1,0 +1,1 @@
+"""What gaugings and other evidence tell of the ship."""

@@ -1,0 +1,131 @@
+"""Reads `ship.gaugings`, and finds the member that each row is of."""
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import chdtrc
+
+from hullsure import Setup
+from hullsure.mechanics import unit
+from hullsure.mechanics.shell_model import Kind, MemberArrays
+from hullsure.plugin import Array, listed, located
+from hullsure.plugins.ship.states.gauged_steel import Gauged, Surveys
+from hullsure.plugins.ship.study.keys import Ship
+from hullsure.schemas import Scantlings
+from hullsure.wastage import Gauging, LifeKeys, read_gaugings
+
+FARTHEST = 300  # mm from a member, within which a place is on it
+CANDIDATES = 64  # members, whose middles are the nearest to a place
+SCATTERED = 1e-4  # how often a table of sound readings is said to scatter more than its `std`
+# The kinds whose own thickness a surveyor may call that of a web, or of a flange.
+WEBS = Kind.WEB, Kind.BRACKET, Kind.CORRUGATION_WEB, Kind.CORRUGATION, Kind.BEAM
+FLANGES = Kind.FLANGE, Kind.CORRUGATION_FLANGE
+
+
+def read_surveys(
+    keys: Ship, life: LifeKeys, members: MemberArrays, setup: Setup, thickness_cov: float = 0.0
+) -> Gauged:
+    """Return the surveys of the members that the table has."""
+    assert keys.gaugings
+    assert keys.std
+    drawn = _drawn_thicknesses(members)
+    with located("gaugings"):
+        locate = partial(_names_at, members)
+        gaugings = read_gaugings(
+            keys.gaugings, drawn, keys.std, life.built, setup, locate, thickness_cov
+        )
+    _warn_of_scatter(gaugings, keys, setup)
+
+    by_survey: dict[tuple[str, float], list[Gauging]] = defaultdict(list)
+    for gauging in gaugings:
+        by_survey[gauging.panel, gauging.age].append(gauging)
+    by_member: dict[str, list[list[float]]] = defaultdict(list)
+    for (name, age), parts in sorted(by_survey.items()):
+        # A member has one wastage, so the part that has lost most stands for all of it.
+        worst = max(parts, key=lambda part: drawn[name][part.member] - _mean(part))
+        precision = len(worst.values) / keys.std**2
+        by_member[name].append([age, drawn[name][worst.member], _mean(worst), precision])
+
+    columns = np.zeros((len(Surveys._fields), max(map(len, by_member.values())), len(by_member)))
+    for row, surveys in enumerate(by_member.values()):
+        columns[0, :, row] = surveys[0][0]  # so that an unused survey has an age with values
+        columns[:, : len(surveys), row] = np.transpose(surveys)
+    place_of = {name: member for member, name in enumerate(drawn)}
+    gauged = np.array([place_of[name] for name in by_member])
+    row_of = np.full(len(members), -1)
+    row_of[gauged] = np.arange(len(gauged))
+
+    reading_count = sum(len(gauging.values) for gauging in gaugings)
+    ages = listed([f"{age:g}" for age in np.unique(columns[0])])
+    setup.note(
+        f"{keys.gaugings}: {reading_count:,} readings of {len(gauged):,} of the {len(members):,} "
+        f"members, at the age of {ages}."
+    )
+    if len(by_survey) < len(gaugings):
+        setup.note(
+            f"{keys.gaugings}: where a plate and its stiffener were both gauged, the part that has "
+            "lost most gives the wastage of the whole member."
+        )
+    return Gauged(gauged, Surveys(*columns), row_of)
+
+
+def _mean(gauging: Gauging) -> float:
+    return sum(gauging.values) / len(gauging.values)
+
+
+def _drawn_thicknesses(members: MemberArrays) -> dict[str, dict[str, float]]:
+    """Return the thickness of each part that can be gauged, by the member's name."""
+    stiffener = Scantlings(*members.scantlings.T)
+    webs = np.where(members.are(*WEBS), members.thickness, stiffener.web_thickness)
+    flanges = np.where(members.are(*FLANGES), members.thickness, stiffener.flange_thickness)
+    drawn = {}
+    for name, plate, web, flange in zip(
+        members.name, members.thickness, webs, flanges, strict=True
+    ):
+        parts = {"plate": plate, "web": web, "flange": flange}
+        drawn[name] = {part: float(size) for part, size in parts.items() if size > 0}
+    return drawn
+
+
+def _names_at(members: MemberArrays, points: Array) -> list[str]:
+    """Return the name of the member that each point lies on, or "" if it is far from all."""
+    # These two kinds are made of other members, which are the ones that are gauged.
+    eligible = np.flatnonzero(~members.are(Kind.CORRUGATION, Kind.CLOSED_STIFFENER))
+    outline = members.outline[eligible]
+    middles = outline.mean(axis=1)
+    ranks = np.arange(1, min(CANDIDATES, len(eligible)) + 1)
+    nearest = KDTree(middles).query(points, ranks)[1]  # (point, candidate)
+
+    sides = outline[:, 1] - outline[:, 0], outline[:, 3] - outline[:, 0]
+    directions = np.stack([unit(sides[0]), unit(sides[1]), members.normal[eligible]], axis=1)
+    length, width = np.linalg.norm(sides, axis=2)
+    rise = width**2 / (8 * np.abs(members.radius[eligible]))  # of curved plating over its chord
+    reach = np.column_stack([length / 2, width / 2, rise])
+    offsets = np.einsum("pcij,pcj->pci", directions[nearest], points[:, None] - middles[nearest])
+    distance = np.linalg.norm((np.abs(offsets) - reach[nearest]).clip(min=0), axis=2)
+    distance = np.nan_to_num(distance, nan=np.inf)
+
+    best = eligible[nearest[np.arange(len(points)), distance.argmin(axis=1)]]
+    return list(np.where(distance.min(axis=1) <= FARTHEST, members.name[best], ""))
+
+
+def _warn_of_scatter(gaugings: list[Gauging], keys: Ship, setup: Setup) -> None:
+    """Warn of readings of one part that differ by more than `std` allows, by chi-squared."""
+    assert keys.std
+    repeated = [gauging for gauging in gaugings if len(gauging.values) > 1]
+    counts = np.array([len(gauging.values) for gauging in repeated])
+    variances = np.array([np.var(gauging.values, ddof=1) for gauging in repeated])
+    chances = chdtrc(counts - 1, (counts - 1) * variances / keys.std**2)
+    scattered_count = np.sum(chances * len(repeated) < SCATTERED)
+    if scattered_count:
+        worst = repeated[chances.argmin()]
+        others = f", and so do those of {scattered_count - 1:,} more" if scattered_count > 1 else ""
+        setup.warn(
+            "implausible-evidence",
+            f"{keys.gaugings} line {listed([*map(str, worst.lines)])}: the readings of "
+            f"{worst.panel} run from {min(worst.values):g} to {max(worst.values):g} mm, and differ "
+            f"by far more than std = {keys.std:g}{others}. Correct them, or raise `std`.",
+            trusted=False,
+        )

@@ -1,0 +1,1 @@
+"""The check of the hull girder, by Smith's method."""

@@ -1,0 +1,1 @@
+"""The members to renew, so that the ship holds her target."""

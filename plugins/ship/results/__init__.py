@@ -1,0 +1,1 @@
+"""What a result and its pages say of the ship."""

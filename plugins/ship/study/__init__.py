@@ -1,0 +1,1 @@
+"""The keys of `[ship]`, and what they add to a study."""
