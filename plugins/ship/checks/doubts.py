@@ -17,6 +17,12 @@ COULD_GOVERN_WITHIN = 1.5
 COULD_GOVERN_FROM = 0.7
 NAMED_MEMBERS = 3  # in one warning
 CODES_OF_THE_RULE = "outside-range", "too-slender", "left-out"
+ONLY_SCREENED = "only-screened"
+OVERRATED = Caution(
+    code=ONLY_SCREENED,
+    message="finite elements found less capacity than the rule in members of its kind, so its own "
+    "beta is probably too high.",
+)
 
 
 def is_about_the_rule(doubt: Caution) -> bool:
@@ -52,19 +58,22 @@ def could_govern(member: Member, weakest: Member) -> bool:
 
 def warn_of_doubts(members: Sequence[Member], run: Run) -> None:
     """Warn once of each kind of doubt about members that matter, and count the others in a note."""
-    by_code: dict[str, list[Member]] = {}
+    by_code: dict[str, list[tuple[Member, Caution]]] = {}
     others = 0
     for member in members:
+        # The remark on the solves has counted the members that are overrated.
+        doubts = [warning for warning in member.warnings if warning != OVERRATED]
         # The beta of a member that was not checked in every way says nothing of its rank.
-        is_unchecked = any(warning.code == "left-out" for warning in member.warnings)
+        is_unchecked = any(warning.code == "left-out" for warning in doubts)
         if is_unchecked or could_govern(member, members[0]):
-            for code in dict.fromkeys(warning.code for warning in member.warnings):
-                by_code.setdefault(code, []).append(member)
-        elif member.warnings:
+            for code in dict.fromkeys(doubt.code for doubt in doubts):
+                first = next(doubt for doubt in doubts if doubt.code == code)
+                by_code.setdefault(code, []).append((member, first))
+        elif doubts:
             others += 1
     for code, doubted in by_code.items():
-        first = next(warning for warning in doubted[0].warnings if warning.code == code)
-        names = "; ".join(member.name for member in doubted[:NAMED_MEMBERS])
+        _, first = doubted[0]
+        names = "; ".join(member.name for member, _ in doubted[:NAMED_MEMBERS])
         where = names if len(doubted) == 1 else f"{len(doubted):,} members, such as {names}"
         run.setup.warn(code, f"in {where}: {first.message}")
     if others:

@@ -17,7 +17,7 @@ from hullsure.plugins.ship.solves.entrants import Entrants
 from hullsure.plugins.ship.solves.likeness import differences, may_buckle
 from hullsure.plugins.ship.solves.member_solves import Request
 from hullsure.plugins.ship.states.arrays import State
-from hullsure.reliability import Rivals
+from hullsure.reliability import NOTABLE_DROP, Rivals
 
 ROUND = 3  # members, of which a stiffened panel gives two tasks
 TWINS = 0.03  # in traits. Problems that differ by less share a solve, at under 0.1 in beta.
@@ -30,7 +30,10 @@ NO_ROOM = "it has been solved in too many other conditions"
 
 
 class Contest:
-    """This chooses the problems to solve. `elsewhere` is the lowest beta of any other check."""
+    """This chooses the problems to solve.
+
+    `elsewhere` is the lowest beta of any other check, and `target` is the study's, if it has one.
+    """
 
     def __init__(
         self,
@@ -39,6 +42,7 @@ class Contest:
         entrants: Entrants,
         solve: Callable[[Sequence[Request]], list[Solve | str]],
         elsewhere: float,
+        target: float | None,
     ) -> None:
         self.problems = problems
         self.kept = problems  # those that the result takes
@@ -46,6 +50,7 @@ class Contest:
         self.is_of_a_rule = capacities.is_of_a_rule
         self.is_limited = False  # to a number of members
         self.elsewhere = elsewhere
+        self._target = -np.inf if target is None else target
         self._entrants = entrants
         self._solve_members = solve
         self.solves: list[Solve] = []
@@ -74,6 +79,16 @@ class Contest:
     @property
     def is_solved(self) -> Mask:
         return np.asarray(self.problems.solved_by == SHELL_COLLAPSE)
+
+    def highest_that_matters(self) -> float:
+        """Return the beta above which a problem holds the target, and adds little to the pf."""
+        return max(self.rivals.weakest(self.elsewhere) + efforts.NEGLIGIBLE_BEYOND, self._target)
+
+    def overrated(self) -> Indices:
+        """Return the unsolved problems that matter, and that the solves show to be overrated."""
+        drops, _ = self.rivals.drops()
+        matters = self.rivals.cheap_betas - drops < self.highest_that_matters()
+        return np.flatnonzero(matters & (drops > NOTABLE_DROP))
 
     def solves_by_problem(self) -> dict[int, Solve]:
         """Return the solve on which each solved one of the `kept` problems rests most."""
@@ -231,7 +246,7 @@ class Contest:
         """Give each solve to those of its twins that matter to the ship, or could."""
         rivals = self.rivals
         lowest = np.minimum(rivals.lowest_betas(), rivals.cheap_betas)
-        matters = lowest < rivals.weakest(self.elsewhere) + efforts.NEGLIGIBLE_BEYOND
+        matters = lowest < self.highest_that_matters()
         anchored = []
         for original, anchors in self._anchors.items():
             is_twin = matters & ~rivals.is_tried & self._twins_of(original)

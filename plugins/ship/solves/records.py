@@ -6,7 +6,7 @@ import numpy as np
 
 from hullsure import Recogniser
 from hullsure.plugin import Indices
-from hullsure.plugins.ship.checks.doubts import is_about_the_rule
+from hullsure.plugins.ship.checks.doubts import ONLY_SCREENED, OVERRATED, is_about_the_rule
 from hullsure.plugins.ship.results.verdicts import DECIMALS
 from hullsure.plugins.ship.screening.unions import betas_of_members
 from hullsure.plugins.ship.solves.capacities import Solve
@@ -14,12 +14,11 @@ from hullsure.plugins.ship.solves.collapse_tasks import SHELL_COLLAPSE
 from hullsure.plugins.ship.solves.contest import MOST_SOLVES, Contest
 from hullsure.plugins.ship.solves.damage_classes import ClassBetas, Damage, classes_reached, judged
 from hullsure.plugins.ship.solves.worst import WorstMembers
-from hullsure.reliability import NOTABLE_DROP, over_all_years
+from hullsure.reliability import over_all_years
 from hullsure.schemas import Caution, Collapse
 
 Record = dict[str, Any]
 
-ONLY_SCREENED = "only-screened"
 NO_SUB_MODEL = "it is a column or a beam, of which no sub-model can be cut"
 MOVED = (
     "it may also fail under another mix of loads, or with other steel, than was solved. There it "
@@ -142,9 +141,13 @@ def _doubt_the_unsolved(worst: WorstMembers, contest: Contest, records: list[Rec
     messages = dict.fromkeys(contest.moved, MOVED)
     for problem, fault in faults.items():
         messages[problem] = f"{SHELL_COLLAPSE} could not solve it, {outcome}: {fault.rstrip('.')}."
+    doubts = {}
+    if contest.is_of_a_rule:
+        doubts = dict.fromkeys(contest.overrated().tolist(), OVERRATED)
     for problem, message in messages.items():
+        doubts[problem] = Caution(code=ONLY_SCREENED, message=message)
+    for problem, doubt in doubts.items():
         record = records[contest.problems.member[problem]]
-        doubt = Caution(code=ONLY_SCREENED, message=message)
         if doubt not in record["warnings"]:
             record["warnings"] = [*record["warnings"], doubt]
 
@@ -165,19 +168,19 @@ def _remark(worst: WorstMembers, contest: Contest) -> None:
     if twin_count:
         words += f", which holds for {_counted(twin_count, 'twin')} too"
 
-    drops, _ = rivals.drops()
-    is_near = rivals.cheap_betas - drops < rivals.weakest(contest.elsewhere) + NOTABLE_DROP
+    overrated = contest.overrated()
     if len(remaining):
         message = f"{words}. {_counted(len(remaining), 'other')} could still be the weakest."
         remedy = (
             "Leave out ship.worst" if contest.is_limited else f"Set ship.worst above {MOST_SOLVES}"
         )
         setup.warn(ONLY_SCREENED, f"{message} {remedy}.")
-    elif (drops[is_near] > NOTABLE_DROP).any():
+    elif len(overrated):
+        unsolved = _counted(len(np.unique(problems.member[overrated])), "unsolved member")
         setup.warn(
             ONLY_SCREENED,
             f"{words}. No other can be the weakest, and the ship's pf allows for the change, but "
-            "an unsolved member's own figures may be as far off. ship.worst solves more.",
+            f"the own figures of {unsolved} may be as far off. ship.worst solves more.",
         )
     else:
         setup.note(f"{words}. No other that it can solve could be the weakest.")

@@ -56,6 +56,7 @@ class WorstMembers:
         self.by_the_rule = list(all_problems)  # as they were before any solve
         self.survived = run.timeline.survived if run.timeline else 0
         self.standings = Standings(states, self.survived, run.uses_scatter)
+        self._target: float | None = None
         self._stresses = stresses
         self._cutter = Cutter(ship, run.workers)
 
@@ -67,6 +68,8 @@ class WorstMembers:
         if member_count == 0:
             self.run.setup.note("With ship.worst = 0, no member is solved by finite elements.")
             return
+        if self.standings.is_by_beta:
+            self._target = self.run.timeline.target_beta if self.run.timeline else keys.target_beta
         inventory = self.ship.inventory
         self.standings.set_scale(self.all_problems)
         traits = Traits(inventory, self._stresses)
@@ -92,8 +95,9 @@ class WorstMembers:
         elsewhere = min((self.standings.betas(other).min() for other in others), default=np.inf)
         capacities = Capacities(problems.check, self._entrants.traits, is_a_rule)
         solve = partial(solve_members, check=problems.check, cutter=self._cutter, run=self.run)
-        self.contests.append(Contest(problems, capacities, self._entrants, solve, elsewhere))
-        return self.contests[-1]
+        contest = Contest(problems, capacities, self._entrants, solve, elsewhere, self._target)
+        self.contests.append(contest)
+        return contest
 
     def _solve_uncovered(self, error: str, seed: int) -> None:
         """Solve the fields that have no check of buckling, and give those a check of their own."""

@@ -309,3 +309,17 @@ def test_a_member_that_cannot_be_solved_is_warned_of_however_little_the_loads_sc
     keys = {"variables": {"load": normal(1, 0.03)}}
     result, _ = ship(outcome, [14, 12], {"SEA": stresses}, **keys)
     assert "only-screened" in codes(result)
+
+
+def test_a_member_that_may_miss_the_target_shares_its_twins_solve_or_is_warned_of(ship):
+    """By the rule all but the first hold the target. The third is too thick to be a twin."""
+    stresses = [by_rule(12) / 1.5, by_rule(12) / 2.1, by_rule(13) / 2.1, by_rule(12) / 2.6]
+    result, tasks = ship(at_ratio(0.85), [12, 12, 13, 12], {"SEA": stresses}, target_beta=5)
+    assert len(tasks) == 1
+    _, twin, unsolved, safe = result.members
+    assert twin.beta == pytest.approx(beta_of(0.85 * 2.1, 1), abs=0.03)
+    assert unsolved.beta == pytest.approx(beta_of(2.1, 1), abs=0.03)
+    assert [warning.code for warning in unsolved.warnings] == ["only-screened"]
+    assert not safe.warnings
+    (warning,) = result.warnings
+    assert "the own figures of 1 unsolved member may be" in warning.message
