@@ -37,10 +37,8 @@ def add_doubts_of_checks(
     """Give the members the doubts that their checks have under the design loads."""
     for problems in all_problems:
         checked = problems.check.members
-        usages = problems.check.rule_usage(problems.member, states.at_design(problems.condition))
-        worst_conditions = (
-            np.nan_to_num(usages, nan=np.inf).reshape(-1, len(checked)).argmax(axis=0)
-        )
+        usages = np.nan_to_num(problems.rule_usages, nan=np.inf)
+        worst_conditions = usages.reshape(-1, len(checked)).argmax(axis=0)
         for part in in_parts(len(checked)):
             state = states.at_design(worst_conditions[part])
             for point, doubts in problems.check.doubts(checked[part], state).items():

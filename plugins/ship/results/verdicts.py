@@ -72,10 +72,9 @@ def governing_checks(
                 state, _ = states.at_means(problems.condition[some], years[some])
             modes = problems.check.modes(problems.member[some], state)
             governing.mode[problems.condition[some], problems.member[some]] = modes
-        rule_usage = problems.check.rule_usage(
-            problems.member, states.at_design(problems.condition)
+        governing.rule_usage[places] = np.maximum(
+            governing.rule_usage[places], problems.rule_usages
         )
-        governing.rule_usage[places] = np.maximum(governing.rule_usage[places], rule_usage)
     return governing
 
 

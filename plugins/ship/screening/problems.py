@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from copy import copy, deepcopy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -152,6 +152,12 @@ class Problems:
             capacity = np.maximum(error, 1e-300) * self.capacity[problems[part]]
             margins[part] = 2 / (1 + np.abs(usage) / capacity) - 1
         return margins
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def rule_usages(self) -> Array:
+        """These are the usages that a surveyor would find."""
+        return self.check.rule_usage(self.member, self._states.at_design(self.condition))
 
     @np.errstate(all="ignore")
     def usages_at_means(self, years: Indices) -> Array:
