@@ -1,5 +1,7 @@
 """Hands a group of rows to a method that can take many cases at once."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -12,8 +14,9 @@ from hullsure.framework.workflows.row_cases import RowCases
 from hullsure.framework.workflows.row_checks import RowCheck, check_rows
 from hullsure.framework.workflows.row_groups import Group
 from hullsure.framework.workflows.row_regions import RowRegions
-from hullsure.framework.workflows.verdicts import REGIONS, Verdict, Verdicts, of_crisp_estimates
+from hullsure.framework.workflows.verdicts import REGIONS, Verdict, Verdicts, of_estimates
 from hullsure.schemas.base import Array
+from hullsure.schemas.result import Estimate
 from hullsure.schemas.study import DEFAULT_METHOD
 
 PLAIN_SAMPLES = 512  # of a row, for what its models say of its scatter
@@ -77,10 +80,10 @@ def _screen_together(
         if crisp is None:
             continue
         journal = Journal()
-        estimates, probabilities = of_crisp_estimates(study.extended, crisp, journal)
+        estimates = study.extended.combined(crisp, 0, journal)
         if samples_gave_warnings:
             journal.absorb(_remarks_on_samples(study, group.values[case]))
-        verdict = _verdict(checks[row], probabilities, journal)
+        verdict = _verdict(checks[row], study, estimates, journal)
         how = "sampling" if verdict.get("interval") else "FORM"
         is_default = is_forced or method_name == DEFAULT_METHOD
         screened[row] = verdict | {
@@ -92,13 +95,18 @@ def _screen_together(
     return screened
 
 
-def _verdict(check: RowCheck, probabilities: Verdict, journal: Journal) -> Verdict:
-    """Return a row's verdict, with the warnings of its check and any new ones of `journal`."""
+def _verdict(
+    check: RowCheck, study: Parametric, estimates: Mapping[str, Estimate], journal: Journal
+) -> Verdict:
+    """Return a row's estimates, with the warnings of its check and any new ones of `journal`."""
+    written = study.extended.given
+    limit_states = {name: estimates[name] for name in written.limit_states}
+    systems = {name: estimates[name] for name in written.systems}
     warnings = check.verdict["warnings"]
     codes = {warning["code"] for warning in warnings}
     new = [warning.model_dump() for warning in journal.cautions() if warning.code not in codes]
     doubts = {"warnings": warnings + new, "trusted": check.verdict["trusted"] and journal.trusted}
-    return check.verdict | probabilities | doubts
+    return check.verdict | of_estimates(limit_states, systems) | doubts
 
 
 def _remarks_on_samples(study: Parametric, values: Array) -> Journal:

@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hullsure.framework.errors import InputError
-from hullsure.framework.journal import Journal
 from hullsure.framework.study.compiled import CompiledStudy
-from hullsure.framework.study.extensions import ExtendedStudy
 from hullsure.framework.study.graph import limit_state_key
 from hullsure.framework.workflows.prepared import PreparedStudy
 from hullsure.framework.workflows.row_regions import RowRegions
@@ -82,16 +80,6 @@ def _pf_of(result: Result, compiled: CompiledStudy, crisp: str) -> float:
 
 def labels_of(result: Result) -> dict[str, str]:
     return {name: output.label for name, output in result.outputs.items() if output.label}
-
-
-def of_crisp_estimates(
-    extended: ExtendedStudy, crisp: Mapping[str, Estimate], journal: Journal
-) -> tuple[dict[str, Estimate], Verdict]:
-    """Return the estimates of all events, and the verdict on those that the user wrote."""
-    estimates = extended.combined(crisp, 0, journal)
-    limit_states = {name: estimates[name] for name in extended.given.limit_states}
-    systems = {name: estimates[name] for name in extended.given.systems}
-    return estimates, of_estimates(limit_states, systems)
 
 
 def of_estimates(limit_states: Mapping[str, Estimate], systems: Mapping[str, Estimate]) -> Verdict:

@@ -29,6 +29,7 @@ class Frame:
     section: Surrogate  # frames of the same scantlings share one
     forces: CutForces  # (station, load case)
     double_bottom: Array  # the factor on the hogging moment, by condition
+    gauged_shares: Array  # the factors on the ultimate moments, as (year, side)
     area_left_out: float  # of the section, in mm^2
 
 
@@ -42,6 +43,7 @@ class _Loading(NamedTuple):
     axial: Array
     moment: Array
     heel: Array  # (point, station), or (point, 1) where all are zero
+    gauged_shares: Array  # (point, side)
 
     def by_heel(self) -> tuple[Array, Array]:
         """Return the steel and the heel, with a row for each heel."""
@@ -73,6 +75,7 @@ class GirderCheck(Check):
         self._axial = np.array([frame.forces.axial for frame in frames])
         self._moment = np.array([frame.forces.moment for frame in frames])
         self._double_bottom = np.array([frame.double_bottom for frame in frames])
+        self._gauged_shares = np.array([frame.gauged_shares for frame in frames])
         self._is_exact = np.zeros(self._double_bottom.shape, bool)  # by frame and condition
 
     def moments(self, members: Indices, state: State) -> Array:
@@ -90,6 +93,9 @@ class GirderCheck(Check):
         heel = heel_of(moment)
         if not is_heeled:
             moment, heel = moment - moment.real, np.zeros((len(frames), 1))
+        shares = np.ones((len(frames), len(SIDES)))
+        if state.own_steel and state.own_steel.steel.gauged:
+            shares = self._gauged_shares[frames, state.year]
         labels = 2 * self._section_of[frames] + self._is_exact[frames, state.condition]
         for label, chosen in runs_of(labels):
             place, is_exact = divmod(label, 2)
@@ -104,6 +110,7 @@ class GirderCheck(Check):
                 axial[points],
                 moment[points],
                 heel[points],
+                shares[points],
             )
 
     def usages(self, members: Indices, state: State) -> dict[str, Array]:
@@ -167,7 +174,8 @@ def _parts_of_usage(
     """Return the usage by bending and that by the axial force, each as (point, station)."""
     strength = loading.section.strength
     steel, heel = loading.by_heel()
-    ultimate = ultimate_moments(steel, heel)
+    gauged_shares = np.repeat(loading.gauged_shares, loading.heel.shape[1], axis=0)
+    ultimate = gauged_shares * ultimate_moments(steel, heel)
     # The axial strength changes with the steel as the ultimate moment that falls most does.
     share_left = (ultimate / strength.as_drawn(heel)).min(axis=1).reshape(loading.heel.shape)
     sagging, hogging = ultimate.T.reshape(len(SIDES), *loading.heel.shape)

@@ -9,6 +9,7 @@ from hullsure.mechanics.shell_model import Bay, HullBays, ship_axes
 from hullsure.plugin import Array, Mask, Run, listed
 from hullsure.plugins.ship.checks.member_list import MemberList
 from hullsure.plugins.ship.girder.check import CAPACITY_FACTOR, WAVE_FACTOR, Frame, GirderCheck
+from hullsure.plugins.ship.girder.gauged import GaugedSections
 from hullsure.plugins.ship.girder.strength import SectionStrength, SteelClasses
 from hullsure.plugins.ship.girder.surrogate import Surrogate
 from hullsure.plugins.ship.girder.trials import Trials, could_govern, train, trials_of, widest_heel
@@ -154,6 +155,7 @@ class _Girder:
             return []
         sections: dict[str, Surrogate] = {}  # by their tables
         frames, refusals = [], {}
+        gauged = GaugedSections(self._hull, ship.inventory, self._states, self._run)
         all_forces = self._hull.forces(bays, ship.model.cases, ship.has_own_results)
         for bay, forces in zip(bays, all_forces, strict=True):
             rows, area_left_out = self._hull.table(bay, self._classes.of_shells)
@@ -161,11 +163,12 @@ class _Girder:
             try:
                 if table not in sections:
                     sections[table] = Surrogate(SectionStrength(rows, self._run))
+                shares = gauged.shares(bay)
             except InputError as error:
                 refusals[self._place_name(bay)] = error
                 continue
             factors = self._double_bottom_factors(bay)
-            frames.append(Frame(bay, sections[table], forces, factors, area_left_out))
+            frames.append(Frame(bay, sections[table], forces, factors, shares, area_left_out))
         if refusals:
             self._run.setup.warn(
                 "left-out",

@@ -14,7 +14,7 @@ from scipy.interpolate import Akima1DInterpolator
 
 from hullsure.mechanics import KILONEWTON, KILONEWTON_METRE, Groups
 from hullsure.mechanics.shell_model import Inventory, Words
-from hullsure.plugin import Array, Run
+from hullsure.plugin import Array, Indices, Run
 from hullsure.plugins.ship.states.arrays import LEAST_LEFT, State
 from hullsure.schemas import Caution, Scantlings
 
@@ -27,6 +27,14 @@ SAMPLES_AT_ONCE = 256
 DOUBTS_OF_SMITH = "outside-range", "loose-panel"
 
 
+def labels_of_shells(inventory: Inventory, labels: Indices) -> Words:
+    """Return the label of each shell's member, as the name of a group of a section."""
+    shells = inventory.members.shells
+    of_shells = np.zeros(len(inventory.model.shells.ids), int)
+    of_shells[shells.rows] = labels[shells.owners.labels]
+    return of_shells.astype(str).astype(object)
+
+
 class SteelClasses:
     """This sorts the members into classes, by their keys in some states."""
 
@@ -34,10 +42,7 @@ class SteelClasses:
         keys = [getattr(state, key).key_of for state in states for key in GROUP_KEYS]
         classes = Groups.of_equal(*keys)
         self._first_members = classes.first()
-        shells = inventory.members.shells
-        of_shells = np.zeros(len(inventory.model.shells.ids), int)
-        of_shells[shells.rows] = classes.labels[shells.owners.labels]
-        self.of_shells: Words = of_shells.astype(str).astype(object)  # as groups of a section
+        self.of_shells = labels_of_shells(inventory, classes.labels)
 
     def steel(self, state: State) -> Array:
         """Return the steel of every class, at each point of a state."""

@@ -270,3 +270,26 @@ def test_a_gauged_girder_has_the_annual_beta_of_its_measured_wastage(tmp_path):
     spread = np.sqrt(np.log1p(0.15**2))
     beta = np.log(strength / (1.1 * MOMENT)) / spread + spread / 2
     assert frames(result)[0].annual_betas[-1] == pytest.approx(beta, abs=0.05)
+
+
+@pytest.mark.slow
+def test_a_bay_whose_deck_was_gauged_thin_has_the_strength_of_that_deck(tmp_path):
+    """All plates share one law of wastage. The middle deck has lost 3 mm, and all others 1 mm."""
+    keys = {"checks": "yield", "hull_girder": True}
+    rows = ["name,age,reading"]
+    for member in run_ship(tmp_path, Box(), {"sea": {"SAG": 1}}, **keys).members:
+        if member.group in ("deck", "bottom", "side"):
+            loss = 3 if member.name.startswith("deck x2400") else 1
+            rows.append(f"{member.name},10,{(12 if member.group == 'deck' else 14) - loss}")
+    (tmp_path / "g.csv").write_text("\n".join(rows))
+    study = {"variables": {"age": 0, "rate": lognormal(0.1, 0.4), "load": lognormal(1.1, 0.15)}}
+    study["life"] = {"time": "age", "years": 10, "survived": 9, "renewed": ["load"]}
+    keys |= {"wastage": "rate * age", "gaugings": str(tmp_path / "g.csv"), "std": 0.02}
+    frame = frames(run_ship(tmp_path, Box(), {"sea": {"SAG": "load"}}, study, **keys))[0]
+
+    wastage = {"deck": {"wastage": 3}, "rest": {"wastage": 1}}
+    strength = 1e6 * Hull(imported_section(tmp_path), groups=wastage).sagging
+    spread = np.sqrt(np.log1p(0.15**2))
+    beta = np.log(strength / (1.1 * MOMENT)) / spread + spread / 2
+    assert frame.name == "hull girder x1600 to x3200"
+    assert frame.annual_betas[-1] == pytest.approx(beta, abs=0.15)
