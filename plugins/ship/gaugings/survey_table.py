@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -17,6 +18,7 @@ from hullsure.schemas import Scantlings
 from hullsure.wastage import Gauging, LifeKeys, read_gaugings
 
 FARTHEST = 300  # mm from a member, within which a place is on it
+ONE_SURVEY = 0.5  # years; readings that are closer in time show no rate of wastage
 CANDIDATES = 64  # members, whose middles are the nearest to a place
 SCATTERED = 1e-4  # how often a table of sound readings is said to scatter more than its `std`
 # The kinds whose own thickness a surveyor may call that of a web, or of a flange.
@@ -38,15 +40,19 @@ def read_surveys(
         )
     _warn_of_scatter(gaugings, keys, setup)
 
-    by_survey: dict[tuple[str, float], list[Gauging]] = defaultdict(list)
-    for gauging in gaugings:
-        by_survey[gauging.panel, gauging.age].append(gauging)
     by_member: dict[str, list[list[float]]] = defaultdict(list)
-    for (name, age), parts in sorted(by_survey.items()):
+    has_several_parts = False
+    for campaign in _campaigns(gaugings):
+        name, age = campaign[0].panel, campaign[-1].age
+        by_part: dict[str, list[float]] = defaultdict(list)
+        for gauging in campaign:
+            by_part[gauging.member] += gauging.values
+        has_several_parts |= len(by_part) > 1
         # A member has one wastage, so the part that has lost most stands for all of it.
-        worst = max(parts, key=lambda part: drawn[name][part.member] - _mean(part))
-        precision = len(worst.values) / keys.std**2
-        by_member[name].append([age, drawn[name][worst.member], _mean(worst), precision])
+        losses = {part: drawn[name][part] - fmean(values) for part, values in by_part.items()}
+        worst = max(losses, key=losses.__getitem__)
+        precision = len(by_part[worst]) / keys.std**2
+        by_member[name].append([age, drawn[name][worst], fmean(by_part[worst]), precision])
 
     columns = np.zeros((len(Surveys._fields), max(map(len, by_member.values())), len(by_member)))
     for row, surveys in enumerate(by_member.values()):
@@ -63,7 +69,7 @@ def read_surveys(
         f"{keys.gaugings}: {reading_count:,} readings of {len(gauged):,} of the {len(members):,} "
         f"members, at the age of {ages}."
     )
-    if len(by_survey) < len(gaugings):
+    if has_several_parts:
         setup.note(
             f"{keys.gaugings}: where a plate and its stiffener were both gauged, the part that has "
             "lost most gives the wastage of the whole member."
@@ -71,8 +77,16 @@ def read_surveys(
     return Gauged(gauged, Surveys(*columns), row_of)
 
 
-def _mean(gauging: Gauging) -> float:
-    return sum(gauging.values) / len(gauging.values)
+def _campaigns(gaugings: list[Gauging]) -> list[list[Gauging]]:
+    """Return the gaugings in groups of one member and about one age, in the order of their ages."""
+    campaigns: list[list[Gauging]] = []
+    for gauging in sorted(gaugings, key=lambda gauging: (gauging.panel, gauging.age)):
+        first = campaigns[-1][0] if campaigns else None
+        if first and first.panel == gauging.panel and gauging.age <= first.age + ONE_SURVEY:
+            campaigns[-1].append(gauging)
+        else:
+            campaigns.append([gauging])
+    return campaigns
 
 
 def _drawn_thicknesses(members: MemberArrays) -> dict[str, dict[str, float]]:

@@ -65,6 +65,9 @@ class Unlike(NamedTuple):
 
         latest = latest_of(surveys)
         since = np.where(self.is_faster_since, surveys.age[latest] - surveys.age, np.inf)
+        # Parts of one member differ for other reasons too, so two of them show only a slow change.
+        is_one_part = surveys.drawn == surveys.drawn[latest]
+        since = np.maximum(since, np.where(is_one_part, 1, SHORTEST_WASTING))
         rate[latest] = np.maximum(rate[latest], ((shortfall[latest] - shortfall) / since).max(0))
         is_as_gauged[latest] |= self.is_faster_since.any(axis=0)
         return LocalLoss(surveys.age, is_as_gauged * shortfall.clip(min=0), rate)

@@ -285,9 +285,10 @@ def test_a_row_gives_its_member_by_name_or_by_place(tmp_path, members, rows):
     assert not warnings
 
 
-def test_the_part_that_has_lost_most_stands_for_its_member(tmp_path, members):
+@pytest.mark.parametrize("age", [11.9, 12, 12.1])
+def test_the_part_that_has_lost_most_stands_for_its_member(tmp_path, members, age):
     web = members.scantlings[0, 1]
-    rows = f"{members.name[0]},plate,12,13.5", f"{members.name[0]},web,12,{web - 2}"
+    rows = f"{members.name[0]},plate,12,13.5", f"{members.name[0]},web,{age},{web - 2}"
     gauged, _ = surveyed(tmp_path, members, "name,member,age,reading", *rows)
     assert (gauged.surveys.drawn - gauged.surveys.reading).tolist() == [[2]]
 
