@@ -88,11 +88,15 @@ class Rivals:
         self.is_tried[cases] = True
         self.costly_betas[cases] = _within_reach(betas)
 
-    def measure(self, case: int, beta: float) -> None:
-        """Record a case's costly beta. Its loss bounds those of the cases that are like it."""
+    def measure(self, case: int, beta: float, least_loss: float = -np.inf) -> None:
+        """Record a case's costly beta. Its loss bounds those of the cases that are like it.
+
+        A beta hides a loss if the case is likelier to fail in another way. `least_loss` is one that
+        was seen in the capacities themselves.
+        """
         self.inherit(np.array([case]), np.array([beta]))
         drop = self._whole_betas[case] - _finite(np.array(beta))
-        self._learn(case, drop / self._whole_drop_per_loss[case])
+        self._learn(case, max(drop / self._whole_drop_per_loss[case], least_loss))
 
     def _learn(self, case: int, loss: float) -> None:
         self._losses[case] = loss
@@ -165,10 +169,6 @@ class Rivals:
             errors[:] = 0  # the pf is then the cheap model's, and says so
         is_unsolved = np.isnan(self.costly_betas)
         return drops * is_unsolved, errors * is_unsolved
-
-    def changes(self) -> Array:
-        """Return the costly beta less the cheap one, for each case that was itself solved."""
-        return (self.costly_betas - self.cheap_betas)[self._is_measured]
 
 
 def _within_reach(betas: Array) -> Array:

@@ -4,7 +4,7 @@
 *scope* maps the study's names to arrays whose last axis counts samples.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -122,9 +122,9 @@ class Parametric:
         nodes = (self._graph.nodes[name] for name in self.problem.nodes_of(event))
         return any(isinstance(node, ModelNode | FunctionNode | ScaledNode) for node in nodes)
 
-    def scale_outputs(self, models: Collection[str], factor: float) -> None:
-        """Multiply the outputs of these cheap models from now on."""
-        self._graph.scale_outputs(models, factor)
+    def scale_outputs(self, factors: Mapping[str, float]) -> None:
+        """Multiply these outputs of cheap models from now on."""
+        self._graph.scale_outputs(factors)
 
     def margin(
         self, event: str, u: Array, values: Array, constants: Constants | None = None

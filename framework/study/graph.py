@@ -7,7 +7,7 @@ Each of those is a *node*. A *scope* maps names to arrays whose last axis counts
 
 import time
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from copy import copy
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -125,12 +125,13 @@ class Graph:
         other.nodes = {name: node.copy() for name, node in self.nodes.items()}
         return other
 
-    def scale_outputs(self, models: Collection[str], factor: float) -> None:
-        """Multiply the outputs of these cheap models in all samples, once the graph has started."""
+    def scale_outputs(self, factors: Mapping[str, float]) -> None:
+        """Multiply these outputs of cheap models in all samples, once the graph has started."""
+        models = set(map(owner_of, factors))
         for name in models:
-            self.nodes[name] = ScaledNode(self.nodes[name], factor)
+            self.nodes[name] = ScaledNode(self.nodes[name], factors)
         for name, node in self.nodes.items():
-            if name in self._fixed and (name in models or self.sources[name] & set(models)):
+            if name in self._fixed and (name in models or self.sources[name] & models):
                 self.constants |= node.evaluate(self.means | self.constants, 1, Journal())
 
     def start(

@@ -120,7 +120,7 @@ def _solve_costly_rows(
     journal: Journal,
 ) -> dict[int, Drop]:
     """Solve the weakest rows by the costly model. Return what it would take off the other betas."""
-    if worst == 0:
+    if worst == 0 or all(row.pf is None for row in rows):
         journal.note(none_solved(base.study))
         return {}
     solved_as: dict[int, int] = {}  # rows with the same settings are solved only once

@@ -7,11 +7,7 @@ import numpy as np
 
 from hullsure.framework.journal import Journal
 from hullsure.framework.study.low_fidelity import name_of
-from hullsure.framework.workflows.feared_rows import (
-    beta_of,
-    feared_beta_by_a_run,
-    screened_feared_betas,
-)
+from hullsure.framework.workflows.feared_rows import FearedRows
 from hullsure.framework.workflows.prepared import PreparedStudy
 from hullsure.framework.workflows.row_groups import is_number
 from hullsure.framework.workflows.series_of_rows import Drop
@@ -32,7 +28,7 @@ class CostlyRows:
 
     `cheap` is the study that screened them. `solved_as` gives the first row that has the same
     settings as each. The arrays here hold only those first rows that have a pf, and a *place* is an
-    index into them.
+    index into them. A *case* is one place's limit state, among those that read the costly model.
     """
 
     def __init__(
@@ -51,31 +47,52 @@ class CostlyRows:
         self._rows = [rows[row] for row in self._indices]
         places = {row: place for place, row in enumerate(self._indices)}
         self._weakest_first = [places[solved_as[row]] for row in governing_rows(rows)]
-
-        cheap_betas = np.array([beta_of(dict(row)) for row in self._rows])
-        modes = [f"{row.governing}: {row.mode}" for row in self._rows]
+        self._changes: list[float] = []  # of the solved rows' betas
         self._numbers = _scaled_settings(self._rows)
-        mode_numbers = np.unique(modes, return_inverse=True)[1]
-        feared_betas = self._feared_betas(cheap, cheap_betas, mode_numbers)
-        self._rivals = Rivals(cheap_betas, feared_betas, mode_numbers, self._differences)
 
-    def _feared_betas(self, cheap: PreparedStudy, cheap_betas: Array, modes: Indices) -> Array:
-        """Return each row's beta if the cheap model overstates its capacity as far as is feared.
+        models = list(base.study.analysis.low_fidelity)
+        sources = self._verdicts.sources
+        self._limit_states = [name for name in sources if sources[name] & set(models)]
+        others = [name for name in sources if name not in self._limit_states]
+        cheap_betas = np.array([_betas_of(dict(row), self._limit_states) for row in self._rows])
+        by_others = np.array([_betas_of(dict(row), others) for row in self._rows])
+        self._lowest_by_others = by_others.min(axis=1, initial=np.inf)
+        self._elsewhere = float(self._lowest_by_others.min())
+        self._cases = np.arange(cheap_betas.size).reshape(cheap_betas.shape)  # by place
 
-        A row that cannot be screened takes the drop of the weakest such row in its mode.
+        example = self._rows[self._weakest_first[0]].settings
+        self._feared = FearedRows(cheap, models, self._limit_states, example)
+        modes = np.unique([row.mode for row in self._rows], return_inverse=True)[1]
+        feared_betas = self._feared_betas(cheap_betas, modes)
+        count = len(self._limit_states)  # each of them has modes of its own
+        modes_of_cases = np.add.outer(count * modes, np.arange(count)).ravel()
+        self._rivals = Rivals(
+            cheap_betas.ravel(), feared_betas.ravel(), modes_of_cases, self._differences
+        )
+
+    def _feared_betas(self, cheap_betas: Array, modes: Indices) -> Array:
+        """Return the betas if the cheap model overstates the capacity as far as is feared.
+
+        A row that cannot be screened takes the drops of the weakest such row in its mode.
         """
-        models = list(self._base.study.analysis.low_fidelity)
-        settings = [row.settings for row in self._rows]
         betas = cheap_betas.clip(-HIGHEST, HIGHEST)
-        drops = betas - screened_feared_betas(cheap, models, settings)
-        for mode in np.unique(modes[np.isnan(drops)]):
-            places = np.flatnonzero(np.isnan(drops) & (modes == mode))
-            weakest = places[betas[places].argmin()]
-            drops[places] = betas[weakest] - feared_beta_by_a_run(cheap, models, settings[weakest])
+        drops = betas - self._feared.screened([row.settings for row in self._rows])
+        is_unscreened = np.isnan(drops).any(axis=1)
+        for mode in np.unique(modes[is_unscreened]):
+            places = np.flatnonzero(is_unscreened & (modes == mode))
+            weakest = places[betas[places].min(axis=1).argmin()]
+            drops[places] = betas[weakest] - self._feared.by_a_run(self._rows[weakest].settings)
         return betas - np.fmax(drops, LEAST_FEARED_DROP)
 
-    def _differences(self, place: int) -> Array:
-        return np.abs(self._numbers - self._numbers[place]).max(axis=1, initial=0)
+    def _differences(self, case: int) -> Array:
+        numbers = self._numbers[case // len(self._limit_states)]
+        by_place = np.abs(self._numbers - numbers).max(axis=1, initial=0)
+        return np.repeat(by_place, len(self._limit_states))
+
+    def _rival_places(self) -> list[int]:
+        """Return the rows that could still be the weakest, the likeliest first."""
+        cases = self._rivals.remaining(self._elsewhere).tolist()
+        return list(dict.fromkeys(case // len(self._limit_states) for case in cases))
 
     def verdicts(self, worst: int | None) -> RowVerdicts:
         """Solve the `worst` panels, or else go on until no other row could be the weakest."""
@@ -83,7 +100,7 @@ class CostlyRows:
         for place in dict.fromkeys(self._weakest_first[:panel_count]):
             yield self._indices[place], self._solve(place)
         while worst is None:
-            rivals = self._rivals.remaining().tolist()
+            rivals = self._rival_places()
             if not rivals:
                 return
             yield self._indices[rivals[0]], self._solve(rivals[0])
@@ -93,37 +110,48 @@ class CostlyRows:
         row = self._rows[place]
         verdict = self._verdicts.of_run(self._base, row.settings)
         if verdict.get("pf") is None:
-            self._rivals.give_up(place)
+            self._rivals.give_up(self._cases[place])
             reason = verdict.get("error", "it gave no pf")
             message = f"{self._uses} refused it, so its beta is the screening's: {reason}"
             warnings = [*row.warnings, {"code": "only-screened", "message": message}]
             return {"warnings": warnings, "trusted": False}
-        self._rivals.measure(place, beta_of(verdict))
+        loss = self._feared.loss_at_means(row.outputs, verdict["outputs"])
+        betas = _betas_of(verdict, self._limit_states)
+        for case, beta in zip(self._cases[place].tolist(), betas, strict=True):
+            self._rivals.measure(case, beta, loss)
+        screened = self._rivals.cheap_betas[self._cases[place]].min(initial=HIGHEST)
+        solved = self._rivals.costly_betas[self._cases[place]].min(initial=HIGHEST)
+        self._changes.append(solved - screened)
         return verdict | {"solved_by": self._uses, "screened_beta": row.beta}
 
     def drops(self) -> dict[int, Drop]:
         """Return what to take off each screened beta in the ship's pf, by the drops in its mode."""
         drops, errors = self._rivals.drops()
-        places = np.flatnonzero(np.isnan(self._rivals.costly_betas))
         by_row = {}
-        for place in places:
-            by_row[self._indices[place]] = Drop(float(drops[place]), float(errors[place]))
+        for place, cases in enumerate(self._cases):
+            if len(cases) and np.isnan(self._rivals.costly_betas[cases]).all():
+                betas = self._rivals.cheap_betas[cases]
+                screened, dropped, doubted = (
+                    float(np.min(betas - fall, initial=self._lowest_by_others[place]))
+                    for fall in (0, drops[cases], drops[cases] + errors[cases])
+                )
+                by_row[self._indices[place]] = Drop(screened - dropped, dropped - doubted)
         return by_row
 
     def remark(self, journal: Journal) -> None:
         """Tell how far the costly model changed the betas, and whether that leaves any doubt."""
-        changes = self._rivals.changes()
-        if not len(changes):
+        changes = self._changes
+        if not changes:
             journal.note(none_solved(self._base.study))
             return
         rows = f"{len(changes)} rows" if len(changes) > 1 else "1 row"
-        span = " to ".join(dict.fromkeys(f"{x:+.2f}" for x in (changes.min(), changes.max())))
+        span = " to ".join(dict.fromkeys(f"{x:+.2f}" for x in (min(changes), max(changes))))
         words = f"by {self._uses} the beta of {rows} changed by {span}"
-        rivals = self._rivals.remaining().tolist()
+        rivals = self._rival_places()
         if rivals:
             message = f"{words}, so {len(rivals):,} more could be the weakest. Leave out --worst."
             journal.warn("only-screened", message)
-        elif changes.min() < -NOTABLE_DROP and not self._rivals.is_tried.all():
+        elif min(changes) < -NOTABLE_DROP and not self._rivals.is_tried.all():
             journal.warn(
                 "only-screened",
                 f"{words}. No other row can be the weakest, and the system allows for the change, "
@@ -131,6 +159,16 @@ class CostlyRows:
             )
         else:
             journal.note(f"{words[0].upper()}{words[1:]}. No other row can be the weakest.")
+
+
+def _betas_of(verdict: Verdict, limit_states: Sequence[str]) -> list[float]:
+    """Return these betas of a verdict. One that it lacks is of a pf of 0, or of one of 1."""
+    betas = []
+    for name in limit_states:
+        is_certain = verdict["pf"] == 1 and verdict["governing"] == name
+        beta = verdict["betas"].get(name)
+        betas.append((-np.inf if is_certain else np.inf) if beta is None else beta)
+    return betas
 
 
 def none_solved(study: Study) -> str:

@@ -1,10 +1,10 @@
-"""How low each row's beta would be, if the cheap model were as far off as is feared.
+"""How low each row's betas would be, if the cheap model were as far off as is feared.
 
-A study may read a strength from that model, or a usage. So its outputs are multiplied by the feared
-share of the capacity, and then divided by it, and the lower beta counts.
+A study may read a strength from that model, or a usage. So each output that it reads is multiplied
+by the feared share of the capacity, or divided by it, whichever lowers the margins.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -16,62 +16,129 @@ from threadpoolctl import threadpool_limits
 from hullsure.framework.contracts.executor import WorkerLost
 from hullsure.framework.errors import InputError
 from hullsure.framework.journal import Journal
+from hullsure.framework.study.nodes.base import names_read_by
 from hullsure.framework.workflows.prepared import PreparedStudy
 from hullsure.framework.workflows.row_cases import RowCases
 from hullsure.framework.workflows.row_groups import Group
 from hullsure.framework.workflows.screening import method_of
 from hullsure.framework.workflows.solving_rows import in_parts
-from hullsure.framework.workflows.verdicts import Verdict, of_crisp_estimates, of_estimates
 from hullsure.reliability.rivals import FEARED_CAPACITY
 from hullsure.schemas.base import Array
+from hullsure.schemas.result import Estimate
 
-FACTORS = FEARED_CAPACITY, 1 / FEARED_CAPACITY
+LOWER, HIGHER = FEARED_CAPACITY, 1 / FEARED_CAPACITY
+PROBES = 64  # points at which a change of an output is tried
+PROBES_SPREAD = 2.0  # their standard deviation
+
+Settings = Mapping[str, Any]
 
 
-def beta_of(verdict: Verdict) -> float:
-    """Return a verdict's beta. It is infinite where the pf is 0 or 1, and NaN if there is none."""
-    if verdict.get("pf") is None:
+class FearedRows:
+    """This weakens the cheap `models` of a study. Betas are those of its `limit_states`.
+
+    `factors` has for each output that is read the factors that harm the `example` row.
+    """
+
+    def __init__(
+        self,
+        cheap: PreparedStudy,
+        models: Sequence[str],
+        limit_states: Sequence[str],
+        example: Settings,
+    ) -> None:
+        self._cheap = cheap
+        self._limit_states = limit_states
+        self.factors = {}
+        for output in _outputs_read(cheap.with_overrides(example), models):
+            self.factors[output] = self._harmful_factors(example, output)
+        # An output that may harm either way is tried both ways.
+        self._trials: list[dict[str, float]] = []
+        for choose in min, max:
+            trial = {output: choose(factors) for output, factors in self.factors.items()}
+            if trial not in self._trials:
+                self._trials.append(trial)
+
+    def _weakened(self, settings: Settings, factors: Mapping[str, float]) -> PreparedStudy:
+        study = self._cheap.with_overrides(settings)
+        study.ready().graph.scale_outputs(factors)
+        return study
+
+    def _harmful_factors(self, example: Settings, output: str) -> list[float]:
+        """Return those of the two factors that lower any margin, or both if neither does."""
+        margins = []
+        for factor in LOWER, HIGHER:
+            study = self._weakened(example, {output: factor})
+            u = np.random.default_rng(0).normal(0, PROBES_SPREAD, (PROBES, len(study.labels)))
+            margins.append(np.array(list(study.evaluate_normal(u).limit_states.values())))
+        lowered, raised = margins
+        if (lowered < raised).any() == (raised < lowered).any():
+            return [LOWER, HIGHER]
+        return [LOWER if (lowered < raised).any() else HIGHER]
+
+    def screened(self, rows: Sequence[Settings]) -> Array:
+        """Return the feared betas as (row, limit state), or NaN where screening gives none."""
+        betas = np.full((len(rows), len(self._limit_states)), np.nan)
+        task = partial(_of_group, trials=self._trials, limit_states=self._limit_states)
+        for part, outcome in in_parts(self._cheap, task, rows):
+            if not isinstance(outcome, WorkerLost):
+                betas[part.cases] = outcome
+        return betas
+
+    def by_a_run(self, settings: Settings) -> Array:
+        """Return one row's feared betas by the study's own method, or NaN if that refuses it."""
+        betas = np.full((len(self._trials), len(self._limit_states)), np.nan)
+        for place, factors in enumerate(self._trials):
+            with suppress(InputError):
+                estimates = self._weakened(settings, factors).run().limit_states
+                betas[place] = [_beta_of(estimates[name]) for name in self._limit_states]
+        return betas.min(axis=0)
+
+    def loss_at_means(self, cheap: Mapping[str, Any], costly: Mapping[str, Any]) -> float:
+        """Return the logarithm of the greatest ratio by which a costly output is the worse one."""
+        losses = []
+        for output, factors in self.factors.items():
+            values = cheap.get(output) or 0, costly.get(output) or 0
+            if len(factors) == 1 and values[0] * values[1] > 0:
+                losses.append(np.sign(1 - factors[0]) * np.log(values[0] / values[1]))
+        return float(max(losses, default=-np.inf))
+
+
+def _outputs_read(study: PreparedStudy, models: Sequence[str]) -> list[str]:
+    """Return the numbers and the curves of these models that anything in the study reads."""
+    nodes = study.ready().graph.nodes
+    read = names_read_by(nodes.values())
+    outputs = []
+    for model in models:
+        for name, output in nodes[model].outputs.items():
+            if output.kind in ("number", "curve") and (name in read or model in read):
+                outputs.append(name)
+    return outputs
+
+
+def _beta_of(estimate: Estimate) -> float:
+    """Return a beta, which is infinite where the pf is 0 or 1, and NaN if there is none."""
+    if estimate.pf is None:
         return np.nan
-    return float(-ndtri(verdict["pf"]) if verdict["beta"] is None else verdict["beta"])
+    return float(-ndtri(estimate.pf) if estimate.beta is None else estimate.beta)
 
 
-def screened_feared_betas(
-    cheap: PreparedStudy, models: Collection[str], rows: Sequence[Mapping[str, Any]]
+def _of_group(
+    cheap: PreparedStudy,
+    group: Group,
+    trials: Sequence[Mapping[str, float]],
+    limit_states: Sequence[str],
 ) -> Array:
-    """Return the feared beta for each row's settings, or NaN where screening gives none."""
-    betas = np.full(len(rows), np.nan)
-    for part, outcome in in_parts(cheap, partial(_of_group, models=list(models)), rows):
-        if not isinstance(outcome, WorkerLost):
-            betas[part.cases] = outcome
-    return betas
-
-
-def feared_beta_by_a_run(
-    cheap: PreparedStudy, models: Collection[str], settings: Mapping[str, Any]
-) -> float:
-    """Return one row's feared beta by the study's own method, or NaN if that refuses it."""
-    betas = []
-    for factor in FACTORS:
-        with suppress(InputError):
-            study = cheap.with_overrides(settings)
-            study.ready().graph.scale_outputs(models, factor)
-            result = study.run()
-            betas.append(beta_of(of_estimates(result.limit_states, result.systems)))
-    return min(betas, default=np.nan)
-
-
-def _of_group(cheap: PreparedStudy, group: Group, models: Collection[str]) -> Array:
-    betas = np.full((len(FACTORS), len(group.cases)), np.nan)
+    betas = np.full((len(trials), len(group.cases), len(limit_states)), np.nan)
     # The rows' own verdicts have said what is wrong with any that is refused.
     with suppress(InputError), threadpool_limits(1):
         method = method_of(cheap.with_overrides(group.fixed | group.numbers(0)), is_forced=True)
         if method is None:
             return betas[0]
-        for place, factor in enumerate(FACTORS):
+        for place, factors in enumerate(trials):
             study = group.parametric(cheap)
-            study.scale_outputs(models, factor)
+            study.scale_outputs(factors)
             for case, crisp in enumerate(method.solve_cases(RowCases(study, group.values))):
                 if crisp is not None:
-                    _, verdict = of_crisp_estimates(study.extended, crisp, Journal())
-                    betas[place, case] = beta_of(verdict)
+                    estimates = study.extended.combined(crisp, 0, Journal())
+                    betas[place, case] = [_beta_of(estimates[name]) for name in limit_states]
     return betas.min(axis=0)

@@ -1,4 +1,6 @@
-"""A model whose numbers are all multiplied by one factor."""
+"""A model whose outputs are multiplied by factors."""
+
+from collections.abc import Mapping
 
 from hullsure.framework.journal import Journal
 from hullsure.framework.study.expression import Scope
@@ -9,9 +11,9 @@ from hullsure.schemas.base import Array
 class ScaledNode(Node):
     """This stands for a cheap model that has been started, to show what an error in it would do."""
 
-    def __init__(self, model: Node, factor: float) -> None:
+    def __init__(self, model: Node, factors: Mapping[str, float]) -> None:
         self._model = model
-        self._factor = factor
+        self._factors = factors  # by the full name of an output
         self.run_like(model)
         self.needs = model.needs
         self.outputs = model.outputs
@@ -22,12 +24,12 @@ class ScaledNode(Node):
 
     def evaluate(self, scope: Scope, size: int, journal: Journal) -> dict[str, Array]:
         values = self._model.evaluate(scope, size, journal)
-        for name, value in values.items():
-            kind = self.outputs[name].kind
-            if kind == "number":
-                values[name] = self._factor * value
-            elif kind == "curve":  # which is (x and y, point, sample)
-                values[name] = value * [[[1]], [[self._factor]]]
+        for name in values.keys() & self._factors.keys():
+            factor = self._factors[name]
+            if self.outputs[name].kind == "curve":  # which is (x and y, point, sample)
+                values[name] = values[name] * [[[1]], [[factor]]]
+            else:
+                values[name] = values[name] * factor
         return values
 
     def nothing(self, size: int) -> dict[str, Array]:

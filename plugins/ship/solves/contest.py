@@ -170,7 +170,7 @@ class Contest:
         betas = standings.betas(problems)
         for problem in chosen.tolist():
             if problem not in self.faults:
-                self.rivals.measure(problem, betas[problem])
+                self.rivals.measure(problem, betas[problem], -np.log(problems.capacity[problem]))
 
     def _unsolved_points(self, chosen: Indices) -> dict[int, Array]:
         """Return each problem's likeliest design point that matters, and is near no anchor."""

@@ -119,11 +119,18 @@ def test_the_costly_model_goes_on_until_no_row_could_be_the_weakest():
     assert [row.screened_beta is not None for row in checked.rows] == [True] * 4 + [False]
 
 
-@pytest.mark.parametrize("margin", ["part.strength - load", "1 - part.usage * load"])
+@pytest.mark.parametrize(
+    "margin",
+    ["part.strength - load", "1 - part.usage * load", "part.strength - part.stress * load"],
+)
 @pytest.mark.parametrize("has_evidence", [False, True])
 def test_the_weakest_row_is_found_however_little_the_load_scatters(margin, has_evidence):
     def part(size, flaw=0):
-        return {"strength": size * (1 - flaw), "usage": 1 / (size * (1 - flaw))}
+        return {
+            "strength": size * (1 - flaw),
+            "usage": 1 / (size * (1 - flaw)),
+            "stress": 1.0 + 0 * size,
+        }
 
     study = {
         "variables": {"size": 1, "flaw": 0, "load": normal(1, 0.05)},
@@ -136,6 +143,25 @@ def test_the_weakest_row_is_found_however_little_the_load_scatters(margin, has_e
     sizes = [(1.2, 0), (1.201, 0), (1.202, 0), (1.4, 0.2), (2.5, 0.2)]
     checked = hullsure.batch(study, [{"size": a, "flaw": b} for a, b in sizes], workers=1)
     assert checked.system.beta == pytest.approx((1.4 * 0.8 - 1) / 0.05, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "limit_states",
+    [
+        {"buckling": "part.value - load", "yielding": "steel - load"},
+        {"either": "min(part.value, steel) - load"},
+    ],
+)
+def test_a_loss_that_yield_hides_in_the_weakest_rows_is_feared_in_the_others(limit_states):
+    study = {
+        "variables": {"size": 1, "steel": 1, "load": normal(1, 0.1)},
+        "models": {"part": costly(lambda size: 0.8 * size)},
+        "limit_states": limit_states,
+        "analysis": {"low_fidelity": {"part": lambda size: size}},
+    }
+    rows = [(1.9, 1.35), (1.9, 1.355), (1.9, 1.36), (1.52, 1.48)]
+    checked = hullsure.batch(study, [{"size": a, "steel": b} for a, b in rows], workers=1)
+    assert checked.system.beta == pytest.approx((0.8 * 1.52 - 1) / 0.1, abs=0.05)
 
 
 def test_one_bad_row_names_its_line_and_spoils_no_other():
