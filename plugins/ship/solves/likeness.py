@@ -11,6 +11,7 @@ import numpy as np
 
 from hullsure.mechanics.shell_model import Inventory, Kind
 from hullsure.plugin import Array, Indices, Mask
+from hullsure.plugins.ship.solves.surroundings import traits_of_surroundings
 from hullsure.plugins.ship.states.arrays import State
 from hullsure.plugins.ship.states.stresses import ShipStresses
 
@@ -97,4 +98,5 @@ def _of_shapes(inventory: Inventory) -> Array:
         members.openings.rows.T, [members.length, members.width] * 2, strict=True
     ):
         columns.append(np.bincount(owners, column, len(members)) / size)
+    columns.append(traits_of_surroundings(members))
     return np.nan_to_num(np.column_stack(columns).astype(float), posinf=0, neginf=0)

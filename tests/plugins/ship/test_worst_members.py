@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from box_hulls import BAY, Box
 from helpers import codes, normal
 from loaded_plates import YIELD, ship_study, write_plates
 from scipy.stats import norm
@@ -323,3 +324,19 @@ def test_a_member_that_may_miss_the_target_shares_its_twins_solve_or_is_warned_o
     assert not safe.warnings
     (warning,) = result.warnings
     assert "the own figures of 1 unsolved member may be" in warning.message
+
+
+def test_a_panel_between_thin_bays_is_no_twin_of_one_beside_a_thick_bay(tmp_path, monkeypatch):
+    def stand_in(task):
+        """A stiffener's sub-model is a fifth weaker if all its deck is thin."""
+        is_field = not len(task.model.beams.ids)
+        is_restrained = task.model.shells.thickness.max() > 16
+        return Outcome(load_factor=1.0 if is_field or is_restrained else 0.8).model_dump_json()
+
+    monkeypatch.setattr(member_solves, "collapse", stand_in)
+    box = Box({"SAG": {"sagging": 2.5e10}}, decks=(20, 20, 16, 16, 16, 20, 20), thickness=24)
+    keys = {"checks": ["buckling"], "worst": None, "hull_girder": False}
+    study = ship_study(box.write(tmp_path / "box.bdf"), {"sag": {"SAG": "load"}}, **keys)
+    weakest = hullsure.run(study, workers=1).members[0]
+    assert weakest.position[0] == 3.5 * BAY
+    assert weakest.collapse.capacity_ratio == pytest.approx(0.8, abs=0.03)
