@@ -91,7 +91,8 @@ def warn_of_rough_map(all_problems: Sequence[Problems], states: States, run: Run
             "rough-posterior",
             "the evidence ties the variables together in a way that [ship] follows only roughly, "
             f"so the betas of her weakest members may be too {'high' if error > 0 else 'low'} by "
-            f"about {abs(error):.2f}. Let fewer random variables explain each observation.",
+            f"about {abs(error):.2f}. Let fewer random variables explain each observation. With "
+            "few gaugings, give ship.scatter a number.",
             trusted=error < 0,
         )
 

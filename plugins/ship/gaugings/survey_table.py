@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import partial
+from itertools import groupby
 from statistics import fmean
 
 import numpy as np
@@ -19,6 +20,7 @@ from hullsure.wastage import Gauging, LifeKeys, read_gaugings
 
 FARTHEST = 300  # mm from a member, within which a place is on it
 ONE_SURVEY = 0.5  # years; readings that are closer in time show no rate of wastage
+SURE = 2.0  # standard deviations of a mean reading
 CANDIDATES = 64  # members, whose middles are the nearest to a place
 SCATTERED = 1e-4  # how often a table of sound readings is said to scatter more than its `std`
 # The kinds whose own thickness a surveyor may call that of a web, or of a flange.
@@ -40,19 +42,13 @@ def read_surveys(
         )
     _warn_of_scatter(gaugings, keys, setup)
 
-    by_member: dict[str, list[list[float]]] = defaultdict(list)
+    by_member: dict[str, list[list[float]]] = {}
     has_several_parts = False
-    for campaign in _campaigns(gaugings):
-        name, age = campaign[0].panel, campaign[-1].age
-        by_part: dict[str, list[float]] = defaultdict(list)
-        for gauging in campaign:
-            by_part[gauging.member] += gauging.values
-        has_several_parts |= len(by_part) > 1
-        # A member has one wastage, so the part that has lost most stands for all of it.
-        losses = {part: drawn[name][part] - fmean(values) for part, values in by_part.items()}
-        worst = max(losses, key=losses.__getitem__)
-        precision = len(by_part[worst]) / keys.std**2
-        by_member[name].append([age, drawn[name][worst], fmean(by_part[worst]), precision])
+    in_order = sorted(gaugings, key=lambda gauging: (gauging.panel, gauging.age))
+    for name, group in groupby(in_order, key=lambda gauging: gauging.panel):
+        of_member = list(group)
+        by_member[name] = _surveys_of(of_member, drawn[name], keys.std)
+        has_several_parts |= len({gauging.member for gauging in of_member}) > 1
 
     columns = np.zeros((len(Surveys._fields), max(map(len, by_member.values())), len(by_member)))
     for row, surveys in enumerate(by_member.values()):
@@ -77,12 +73,35 @@ def read_surveys(
     return Gauged(gauged, Surveys(*columns), row_of)
 
 
+def _surveys_of(gaugings: list[Gauging], drawn: dict[str, float], std: float) -> list[list[float]]:
+    """Return one member's `Surveys`, with a row for each. `drawn` is by part.
+
+    A member has one wastage, so the part that has lost most stands for all of it. If such a part
+    is not gauged again, a later reading of a sounder part is passed over.
+    """
+    surveys = []
+    least_rates: dict[str, float] = {}  # by part: what its latest readings surely show
+    for campaign in _campaigns(gaugings):
+        age = campaign[-1].age
+        readings: dict[str, list[float]] = defaultdict(list)
+        for gauging in campaign:
+            readings[gauging.member] += gauging.values
+        losses = {part: drawn[part] - fmean(values) for part, values in readings.items()}
+        worst = max(losses, key=losses.__getitem__)
+        of_others = [rate * age for part, rate in least_rates.items() if part not in readings]
+        if losses[worst] >= max(of_others, default=-np.inf):
+            precision = len(readings[worst]) / std**2
+            surveys.append([age, drawn[worst], fmean(readings[worst]), precision])
+        for part, values in readings.items():
+            least_rates[part] = (losses[part] - SURE * std / len(values) ** 0.5) / max(age, 1)
+    return surveys
+
+
 def _campaigns(gaugings: list[Gauging]) -> list[list[Gauging]]:
-    """Return the gaugings in groups of one member and about one age, in the order of their ages."""
+    """Return gaugings that are in the order of their ages, in groups of about one age."""
     campaigns: list[list[Gauging]] = []
-    for gauging in sorted(gaugings, key=lambda gauging: (gauging.panel, gauging.age)):
-        first = campaigns[-1][0] if campaigns else None
-        if first and first.panel == gauging.panel and gauging.age <= first.age + ONE_SURVEY:
+    for gauging in gaugings:
+        if campaigns and gauging.age <= campaigns[-1][0].age + ONE_SURVEY:
             campaigns[-1].append(gauging)
         else:
             campaigns.append([gauging])

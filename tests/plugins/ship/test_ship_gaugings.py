@@ -293,6 +293,20 @@ def test_the_part_that_has_lost_most_stands_for_its_member(tmp_path, members, ag
     assert (gauged.surveys.drawn - gauged.surveys.reading).tolist() == [[2]]
 
 
+@pytest.mark.parametrize(("later_loss", "losses"), [(1.3, [1.6]), (2.2, [1.6, 2.2])])
+def test_a_later_reading_of_the_plate_does_not_erase_a_thin_web(
+    tmp_path, members, later_loss, losses
+):
+    name, web = members.name[0], members.scantlings[0, 1]
+    rows = (
+        f"{name},plate,10,13.1",
+        f"{name},web,10,{web - 1.6}",
+        f"{name},plate,15,{14 - later_loss}",
+    )
+    gauged, _ = surveyed(tmp_path, members, "name,member,age,reading", *rows)
+    assert (gauged.surveys.drawn - gauged.surveys.reading).ravel() == pytest.approx(losses)
+
+
 @pytest.mark.parametrize(
     ("row", "words"),
     [
