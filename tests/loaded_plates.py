@@ -78,3 +78,20 @@ def ship_study(model, conditions, variables=None, tables=None, **keys):
 
 def run_ship(*arguments, **keys):
     return hullsure.run(ship_study(*arguments, **keys), workers=1)
+
+
+def reading(model):
+    """Return the plugins with which any file of Python is read as this model."""
+
+    class Reader(hullsure.ModelReader):
+        suffixes = (".py",)
+
+        def read(self, file, results, reporter):
+            return model
+
+    class Readers:
+        @hullsure.hookimpl
+        def register_model_readers(self, register):
+            register("memory", Reader)
+
+    return [Readers()]

@@ -8,6 +8,7 @@ from .fitting import agrees as agrees
 from .fitting import with_sizes as with_sizes
 from .hull_bays import Bay as Bay
 from .hull_bays import HullBays as HullBays
+from .hull_bays import centreline_of as centreline_of
 from .inventory import Inventory as Inventory
 from .linear_stresses import FieldLoads as FieldLoads
 from .linear_stresses import LinearStresses as LinearStresses

@@ -19,6 +19,7 @@ from hullsure.mechanics.shell_model.edges import STRAIGHT
 from hullsure.mechanics.shell_model.inventory import Inventory
 from hullsure.mechanics.shell_model.member_arrays import Kind, Words
 from hullsure.mechanics.shell_model.model import LoadCase
+from hullsure.mechanics.shell_model.structure import ShipStructure
 from hullsure.schemas.base import Array, Mask
 
 FRAME_SHARE = 0.2  # of the plating that ends at the fullest frame; where less ends, there is none
@@ -49,6 +50,24 @@ class SectionTable(NamedTuple):
     area_left_out: float  # of the beams that cannot be given as stiffeners
 
 
+def centreline_of(structure: ShipStructure, axes: Array) -> float | None:
+    """Return the y of the plane of symmetry at which a half model ends, or None if it has none."""
+    mirrors = _lengthwise_ends(structure, axes, structure.restraints.is_mirror)[..., 1]
+    model = structure.model
+    across = model.points[np.unique(model.shells.corners)] @ axes[1]
+    for y in across.min(), across.max():
+        if len(mirrors) and np.abs(mirrors - y).max() < JOINED:
+            return float(y)
+    return None
+
+
+def _lengthwise_ends(structure: ShipStructure, axes: Array, is_chosen: Mask) -> Array:
+    """Return the chosen edges that run along the ship, as (edge, end, xyz)."""
+    edges = structure.edges
+    is_lengthwise = np.abs(edges.direction @ axes[0]) > STRAIGHT
+    return structure.model.points[edges.ends[is_chosen & is_lengthwise]] @ axes.T
+
+
 class HullBays:
     """This holds the `bays`, from aft. `centreline` is its y in a half model, and else None."""
 
@@ -57,7 +76,7 @@ class HullBays:
         self._structure = inventory.structure
         self._cuts = CrossCuts(inventory.structure, axes)
         self._node_places = self._cuts.points[np.unique(inventory.model.shells.corners)]
-        self.centreline = self._find_centreline()
+        self.centreline = centreline_of(inventory.structure, axes)
         self._is_effective = self._effective_shells()
         self._is_inner_bottom = self._shells_of(self._members.group == "inner bottom")
         self.bays = self._find_bays()
@@ -66,19 +85,6 @@ class HullBays:
         """Tell for each shell whether it is in any of the chosen members."""
         shells = self._members.shells.selected(np.flatnonzero(is_chosen)).rows
         return np.bincount(shells, minlength=len(self._cuts.is_plating)) > 0
-
-    def _lengthwise_ends(self, is_chosen: Mask) -> Array:
-        """Return the chosen edges that run along the ship, as (edge, end, xyz)."""
-        edges = self._structure.edges
-        is_lengthwise = np.abs(edges.direction @ self._cuts.axes[0]) > STRAIGHT
-        return self._cuts.points[edges.ends[is_chosen & is_lengthwise]]
-
-    def _find_centreline(self) -> float | None:
-        mirrors = self._lengthwise_ends(self._structure.restraints.is_mirror)[..., 1]
-        for y in self._node_places[:, 1].min(), self._node_places[:, 1].max():
-            if len(mirrors) and np.abs(mirrors - y).max() < JOINED:
-                return float(y)
-        return None
 
     def _effective_shells(self) -> Mask:
         """Tell which shells are plating that goes on along the ship, and so bends with her."""
@@ -160,7 +166,8 @@ class HullBays:
             return "its section lacks a bottom or a side"
 
         restraints = self._structure.restraints
-        held = self._lengthwise_ends(restraints.is_support_line | restraints.is_held_border)
+        is_held = restraints.is_support_line | restraints.is_held_border
+        held = _lengthwise_ends(self._structure, self._cuts.axes, is_held)
         if self.centreline is not None:
             held = held[np.abs(held[:, 0, 1] - self.centreline) >= JOINED]
         if ((held[:, 0, 0] < bay.weakest) != (held[:, 1, 0] < bay.weakest)).any():

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from hullsure import InputError
-from hullsure.mechanics.shell_model import Bay, HullBays, ship_axes
+from hullsure.mechanics.shell_model import Bay, CutForces, HullBays, ship_axes
 from hullsure.plugin import Array, Mask, Run, listed
 from hullsure.plugins.ship.checks.member_list import MemberList
 from hullsure.plugins.ship.girder.check import CAPACITY_FACTOR, WAVE_FACTOR, Frame, GirderCheck
@@ -22,6 +22,7 @@ from hullsure.schemas import Caution
 # The highest of the Common Structural Rules, Pt 1 Ch 5 Sec 2, 2.1.2: that of a BC-A's empty hold.
 DOUBLE_BOTTOM_FACTOR = 1.25
 MOST_LEFT_OUT = 0.02  # of a section's area, in beams that Smith's method cannot take
+MOST_MISMATCH = 0.08  # of the highest moment; the stresses of a coarse mesh were 0.035 off
 GIRDER_KEYS = "girder_between", "double_bottom_factor", "wave_cases"
 MOST_AXIAL = 0.1  # the part of a usage up to which the axial force's simple term is good enough
 AXIAL_FORCE = Caution(
@@ -156,8 +157,7 @@ class _Girder:
         sections: dict[str, Surrogate] = {}  # by their tables
         frames, refusals = [], {}
         gauged = GaugedSections(self._hull, ship.inventory, self._states, self._run)
-        all_forces = self._hull.forces(bays, ship.model.cases, ship.has_own_results)
-        for bay, forces in zip(bays, all_forces, strict=True):
+        for bay, forces in zip(bays, self._forces(bays), strict=True):
             rows, area_left_out = self._hull.table(bay, self._classes.of_shells)
             table = repr(rows)
             try:
@@ -176,6 +176,23 @@ class _Girder:
                 f"refuses the section: {next(iter(refusals.values()))}.",
             )
         return frames
+
+    def _forces(self, bays: list[Bay]) -> list[CutForces]:
+        """Return the forces in each bay.
+
+        Those of hullsure's own elements are exact. They replace the rough ones of another program's
+        `results`, unless the two differ so much that they cannot be of the same loads.
+        """
+        ship = self._ship
+        forces = self._hull.forces(bays, ship.model.cases, ship.has_own_results)
+        if ship.has_own_results or self._run.is_checking:
+            return forces
+        if isinstance(ship.own_solution, InputError):
+            return forces
+        exact_forces = self._hull.forces(bays, ship.own_solution.cases, is_own_solution=True)
+        rough, exact = (np.array([bay.moment for bay in some]) for some in (forces, exact_forces))
+        mismatch = np.abs(rough - exact).max()
+        return exact_forces if mismatch <= MOST_MISMATCH * np.abs(exact).max() else forces
 
     def _stated_double_bottom_factors(self) -> Array:
         """Return the study's factor in each condition, or NaN where it gives none."""
@@ -214,8 +231,6 @@ class _Girder:
             f"The hull girder is cut in {bay_count:,} bays, and the {len(chosen):,} that could "
             "govern are listed as members."
         )
-        if hull.centreline is not None:
-            note("The model is half a ship, so the girder has its mirror image too.")
         end_bays = hull.bays[0], hull.bays[-1]
         if any(frame.bay is bay for frame in chosen for bay in end_bays):
             note(

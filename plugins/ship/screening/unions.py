@@ -95,6 +95,8 @@ class SeriesOfMembers:
         self._all_problems = all_problems
         self._states = states
         self._is_own = is_own
+        # In a half model, a member's mirror image fails apart from it only by its own variables.
+        self._counts_images = is_own.any() and states.has_image.any()
         self._run = run
         self._survived = run.timeline.survived if run.timeline else 0
         self._is_renewed = states.are_of(list(run.timeline.renewed) if run.timeline else [])
@@ -111,7 +113,8 @@ class SeriesOfMembers:
         member_pfs = ndtr(-member_betas[:, self._survived :])
         with np.errstate(divide="ignore"):
             over_life = -np.expm1(np.log1p(-member_pfs).sum(axis=1))
-        bounds = float(over_life.max()), min(float(over_life.sum()), 1.0)
+        halves = 2 if self._counts_images else 1
+        bounds = float(over_life.max()), min(halves * float(over_life.sum()), 1.0)
         if not bounds[0]:
             return Estimate(pf=0, years=self._years(np.zeros(year_count), failures, 0))
 
@@ -148,12 +151,17 @@ class SeriesOfMembers:
             [problems.betas.beta.min(axis=0) for problems in self._all_problems], axis=0
         )
         highest_that_counts = -ndtri(NEGLIGIBLE * ndtr(-lowest))
-        columns = []
+        columns: list[tuple[Any, ...]] = []
         for problems in self._all_problems:
             counts = (problems.betas.beta < highest_that_counts).any(axis=1)
             chosen, regions = problems.betas.regions(np.flatnonzero(counts))
             alpha = problems.on_ships_axes(chosen, regions.alpha)
-            columns.append((regions.pf, alpha, problems.owner[chosen], regions.year))
+            owners = problems.owner[chosen]
+            columns.append((regions.pf, alpha, 2 * owners, regions.year))
+            if self._counts_images and not problems.check.reads_every_member:
+                has_image = self._states.has_image[problems.member[chosen]]
+                images = regions.pf, alpha, 2 * owners + 1, regions.year
+                columns.append(tuple(column[has_image] for column in images))
         pf, alpha, owner, year = map(np.concatenate, zip(*columns, strict=True))
         ends = np.full(len(pf), np.inf)
         return Members(pf, alpha, ends, owner, year, self._is_own, self._is_renewed)

@@ -7,8 +7,8 @@ import numpy as np
 
 from hullsure import InputError, ShellModel
 from hullsure.mechanics.parts import Region, member_regions, refusing, sub_model, sum_of_cases
-from hullsure.mechanics.shell_model import MemberStresses, solved
-from hullsure.plugin import Array, Indices
+from hullsure.mechanics.shell_model import MemberStresses
+from hullsure.plugin import Indices
 from hullsure.plugins.ship.solves.collapse_tasks import CollapseTask
 from hullsure.plugins.ship.states.arrays import State
 from hullsure.plugins.ship.states.stresses import scaled_by_element, thicknesses_of_elements
@@ -27,30 +27,19 @@ class Cut(NamedTuple):
 class Cutter:
     """All sub-models come from one linear solution of the ship as she was built."""
 
-    def __init__(self, ship: ShipModel, threads: int) -> None:
+    def __init__(self, ship: ShipModel) -> None:
         self._ship = ship
-        self._threads = threads
-
-    @cached_property
-    def _solution(self) -> ShellModel | InputError:
-        """Return the ship by hullsure's own elements, since another's are not in balance there."""
-        if self._ship.has_own_results:
-            return self._ship.model
-        try:
-            return solved(self._ship.model.without_results(), self._threads)
-        except InputError as error:
-            return error
 
     @cached_property
     def _stresses(self) -> tuple[MemberStresses, MemberStresses]:
         """Return the members' stresses by the user's results, and by hullsure's solution."""
-        assert isinstance(self._solution, ShellModel)
-        inventory = self._ship.inventory
-        return inventory.stresses(self._ship.model.cases), inventory.stresses(self._solution.cases)
+        inventory, own_solution = self._ship.inventory, self._ship.own_solution
+        assert isinstance(own_solution, ShellModel)
+        return inventory.stresses(self._ship.model.cases), inventory.stresses(own_solution.cases)
 
     def cuts(self, member: int, state: State) -> dict[str, Cut]:
         """Return a member's sub-models in a state of one point, or raise why it has none."""
-        model = self._solution
+        model = self._ship.own_solution  # another program's elements are not in balance in it
         if isinstance(model, InputError):
             raise InputError(f"hullsure cannot solve the ship: {model}")
         inventory = self._ship.inventory
@@ -60,7 +49,9 @@ class Cutter:
         if thinning(thickness) < LEAST_THICKNESS * thickness:
             raise InputError("it is likeliest to fail by wasting almost through")
 
-        factors = self._factors(members, state)
+        if not self._ship.has_own_results:
+            self._refuse_mismatch(members, state)
+        factors = state.factors[0]
         places = np.flatnonzero(factors)
         if not len(places):
             raise InputError("it has no load")
@@ -77,17 +68,14 @@ class Cutter:
             cuts[name] = Cut(task, self._members_in(region), is_plain)
         return cuts
 
-    def _factors(self, members: Indices, state: State) -> Array:
-        """Return the factors under which the member has the stress that the checks take for it."""
-        if self._ship.has_own_results:
-            return state.factors[0]
+    def _refuse_mismatch(self, members: Indices, state: State) -> None:
+        """Refuse a member whose stress in hullsure's solution is unlike the one that is checked."""
         checked, as_solved = (part.von_mises(members, state.factors)[0] for part in self._stresses)
         if not as_solved / MOST_MISMATCH < checked < as_solved * MOST_MISMATCH:
             raise InputError(
                 f"its stress is {checked:.3g} MPa in `results`, but {as_solved:.3g} MPa where "
                 "hullsure solves the ship"
             )
-        return state.factors[0] * checked / as_solved
 
     def _members_in(self, region: Region) -> Indices:
         inventory = self._ship.inventory

@@ -110,4 +110,5 @@ def _scaled(request: Request, factor: float, count: int) -> State:
     """Return a sub-model's state, with its loads times a factor, at so many points."""
     state = request.state(count)
     # A sub-model has the forces of the ship as built, so the check is given those too.
-    return replace(state, factors=factor * state.factors, is_redistributed=False)
+    factors = factor * state.factors
+    return replace(state, factors=factors, is_redistributed=False, is_of_sub_models=True)

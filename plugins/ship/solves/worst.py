@@ -58,7 +58,7 @@ class WorstMembers:
         self.standings = Standings(states, self.survived, run.uses_scatter)
         self._target: float | None = None
         self._stresses = stresses
-        self._cutter = Cutter(ship, run.workers)
+        self._cutter = Cutter(ship)
 
     def solve(self, keys: Ship, error: str) -> None:
         """Solve the members that the keys ask for. `error` is the model error of buckling."""

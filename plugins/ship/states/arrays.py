@@ -44,6 +44,7 @@ class State:
     # The share of the wastage by which stresses rise. All of it lowers the capacity.
     stressed_share: float = 1.0
     is_redistributed: bool = True  # the members share the loads as they do in that year
+    is_of_sub_models: bool = False  # so its stresses are hullsure's own, and not those of `results`
 
     def thinning(self, members: Indices) -> "Thinning":
         """Return what becomes of the thicknesses of each point's own member."""

@@ -38,6 +38,7 @@ class States:
         self._keys = keys
         self._formulas = formulas
         self._ship = ship
+        self.has_image = ship.has_image
         self._run = run
         self._one_at_a_time = Lock()  # a user's model need not be fit for several threads
         self._time = run.timeline.time if run.timeline else None

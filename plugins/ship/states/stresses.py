@@ -7,6 +7,7 @@ solved once more, with the mean thicknesses of its worst year. Each other year t
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from threading import Lock
 
 import numpy as np
@@ -35,14 +36,16 @@ class Redistribution:
 class ShipStresses:
     """This gives each point of a state the stresses of its own member."""
 
-    def __init__(self, ship: ShipModel, states: States, run: Run) -> None:
+    def __init__(
+        self, ship: ShipModel, states: States, run: Run, is_as_built: bool = False
+    ) -> None:
         self._ship = ship
         self._states = states
         self._run = run
         self._other: ShipStresses | None = None  # the last that was solved for other states
         self._solving = Lock()
         self._thickness = ship.inventory.members.thickness
-        self._redistribution = _redistribution(ship, states, run)
+        self._redistribution = None if is_as_built else _redistribution(ship, states, run)
         cases = list(ship.model.cases)
         blocks = 1
         if self._redistribution:
@@ -59,12 +62,21 @@ class ShipStresses:
 
     def _for(self, state: State) -> "ShipStresses":
         """Return the stresses of the ship that a state is of, such as one with some new steel."""
+        if state.is_of_sub_models and not self._ship.has_own_results:
+            return self._by_own_solution
         if state.solved_for is self._states:
             return self
         with self._solving:
             if self._other is None or self._other._states is not state.solved_for:
                 self._other = ShipStresses(self._ship, state.solved_for, self._run)
             return self._other
+
+    @cached_property
+    def _by_own_solution(self) -> "ShipStresses":
+        model = self._ship.own_solution
+        assert isinstance(model, ShellModel)
+        ship = replace(self._ship, model=model, has_own_results=True)
+        return ShipStresses(ship, self._states, self._run, is_as_built=True)
 
     def loads(self, members: Indices, state: State) -> FieldLoads:
         """Return the rule's reference stresses and the pressure."""
@@ -145,9 +157,9 @@ def _redistribution(ship: ShipModel, states: States, run: Run) -> Redistribution
     if run.is_checking or not lost[worst].round(FACTOR_DECIMALS).any():
         return None
     try:
-        as_built = ship.model
-        if not ship.has_own_results:
-            as_built = solved(ship.model.without_results(), run.workers)
+        as_built = ship.own_solution
+        if isinstance(as_built, InputError):
+            raise as_built
         wasted = solved(thinned(ship, thinnings[worst]).without_results(), run.workers)
     except InputError as error:
         run.setup.warn(

@@ -1,6 +1,7 @@
 """Reads and solves the ship's model, and finds its members and the load cases of its conditions."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hullsure.mechanics.shell_model import (
     Inventory,
     LoadCase,
     case_named,
+    centreline_of,
     counted,
     lacks_yield_stress,
     remarks_on_flanges,
@@ -19,8 +21,10 @@ from hullsure.mechanics.shell_model import (
     used_materials,
     with_yield_stresses,
 )
-from hullsure.plugin import Indices, Run, listed, located
+from hullsure.plugin import Array, Indices, Mask, Run, listed, located
 from hullsure.plugins.ship.study.keys import Ship
+
+ON_CENTRELINE = 10.0  # mm
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,18 @@ class ShipModel:
     conditions: list[str]
     cases_of: list[Indices]  # each condition's places in `model.cases`, in the study's order
     has_own_results: bool  # hullsure solved it, and no other program
+    has_image: Mask  # by member: the model is a half, and the other half has this member too
+    threads: int
+
+    @cached_property
+    def own_solution(self) -> ShellModel | InputError:
+        """This is the model as hullsure's own elements solve it, or the reason why they cannot."""
+        if self.has_own_results:
+            return self.model
+        try:
+            return solved(self.model.without_results(), self.threads)
+        except InputError as error:
+            return error
 
 
 def read_ship(keys: Ship, run: Run) -> ShipModel:
@@ -64,7 +80,24 @@ def read_ship(keys: Ship, run: Run) -> ShipModel:
     setup.note(f"The {contents} of {keys.model} give {counted(inventory.members)}.")
     setup.doubt(remarks_on_flanges(inventory.structure))
     setup.doubt(remarks_on_primary_members(inventory.members))
-    return ShipModel(model, inventory, list(keys.conditions), cases_of, keys.results is None)
+    has_image = _have_images(inventory, axes, run)
+    has_own_results = keys.results is None
+    conditions = list(keys.conditions)
+    return ShipModel(
+        model, inventory, conditions, cases_of, has_own_results, has_image, run.workers
+    )
+
+
+def _have_images(inventory: Inventory, axes: Array, run: Run) -> Mask:
+    """Tell for each member whether it has a mirror image beyond the model's centreline."""
+    centreline = centreline_of(inventory.structure, axes)
+    if centreline is None:
+        return np.zeros(len(inventory.members), bool)
+    run.setup.note(
+        "The model is half a ship. Her pf and her girder include the mirror image, but the list of "
+        "members and any tonnes are those of this half."
+    )
+    return np.asarray(np.abs(inventory.members.position @ axes[1] - centreline) > ON_CENTRELINE)
 
 
 def _with_steel(model: ShellModel, keys: Ship, run: Run) -> ShellModel:

@@ -1,16 +1,19 @@
 """The hull girder of `[ship]`, against closed forms and against studies of `smith` alone."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from box_hulls import BAY, BREADTH, DEPTH, Box
 from helpers import codes, command, normal
 from lives import lognormal
+from loaded_plates import reading
 from scipy.special import ndtr
 from sections import Hull
 
 import hullsure
+from hullsure.mechanics.shell_model import solved
 from hullsure.plugins.ship.girder import proof as girder_proof
 from hullsure.plugins.ship.girder import trials as girder_trials
 from hullsure.plugins.ship.girder.check import GirderCheck
@@ -85,6 +88,19 @@ def test_the_frame_with_the_thin_deck_is_found_and_located_in_the_models_own_axe
     assert frames(half)[0].usage == pytest.approx(frames(whole)[0].usage, rel=1e-3)
     assert has_note(half, "half a ship")
     assert not has_note(whole, "end bay")
+
+
+def test_a_half_model_has_the_whole_ships_pf_though_its_members_fail_apart(tmp_path):
+    pfs = []
+    for is_half in False, True:
+        box = Box({"SAG": {"sagging": 1.9 * MOMENT}}, half=is_half)
+        study = {"variables": {"load": normal(1, 0.2)}}
+        keys = {"independent": "load", "hull_girder": False}
+        pfs.append(
+            run_ship(tmp_path, box, {"sag": {"SAG": "load"}}, study, **keys).systems["ship"].pf
+        )
+    assert 1e-9 < pfs[0] < 0.1
+    assert pfs[1] == pytest.approx(pfs[0], rel=0.1)
 
 
 def test_a_frame_that_governs_only_under_a_load_of_no_mean_is_checked(tmp_path):
@@ -293,3 +309,16 @@ def test_a_bay_whose_deck_was_gauged_thin_has_the_strength_of_that_deck(tmp_path
     beta = np.log(strength / (1.1 * MOMENT)) / spread + spread / 2
     assert frame.name == "hull girder x1600 to x3200"
     assert frame.annual_betas[-1] == pytest.approx(beta, abs=0.15)
+
+
+@pytest.mark.parametrize(("in_results", "expected"), [(0.96, 1), (1.3, 1.3)])
+def test_rough_results_give_way_to_statics_but_other_loads_do_not(tmp_path, in_results, expected):
+    file = Box(**STOCKY).write(tmp_path / "box.bdf")
+    model = solved(hullsure.read_model(file), 1)
+    (case,) = model.cases
+    case = replace(case, displacements=in_results * case.displacements, rotations=None)
+    model = replace(model, cases=[case], unverifiable="they are made up")
+    ship = EXACT | {"model": __file__, "results": __file__, "conditions": {"sag": {"SAG": 1}}}
+    study = {"ship": ship | {"worst": 0}, "analysis": {"method": "nominal"}}
+    frame = frames(hullsure.run(study, plugins=reading(model)))[0]
+    assert frame.usage == pytest.approx(expected * MOMENT / PLASTIC, rel=0.02)

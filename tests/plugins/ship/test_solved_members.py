@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import command_json, normal
-from loaded_plates import YIELD, ship_study, write_plates
+from loaded_plates import YIELD, reading, ship_study, write_plates
 from scipy.stats import norm
 from sub_models import Deck, whole
 
@@ -13,6 +13,7 @@ import hullsure
 from hullsure.mechanics import fem
 from hullsure.mechanics.parts import member_regions, sum_of_cases
 from hullsure.mechanics.shell_model import Inventory, Supports, solved
+from hullsure.plugins.ship.checks.doubts import OVERRATED
 from hullsure.plugins.ship.solves import member_solves
 from hullsure.plugins.ship.solves.capacities import Solve
 from hullsure.plugins.ship.solves.collapse_tasks import Outcome, Shape, Step, collapse
@@ -84,23 +85,6 @@ def test_a_stiffened_panel_has_its_field_and_a_stiffener_beside_that():
     assert np.ptp(corners, axis=0) == pytest.approx([7200, 3200, 0])
 
 
-def reading(model):
-    """Return the plugins with which any file of Python is read as this model."""
-
-    class Reader(hullsure.ModelReader):
-        suffixes = (".py",)
-
-        def read(self, file, results, reporter):
-            return model
-
-    class Readers:
-        @hullsure.hookimpl
-        def register_model_readers(self, register):
-            register("memory", Reader)
-
-    return [Readers()]
-
-
 @pytest.mark.slow
 def test_a_field_that_is_cut_out_under_pressure_agrees_with_a_study_of_its_own(monkeypatch):
     def field_alone(task):
@@ -140,7 +124,7 @@ def on_a_deck(monkeypatch, of_field, of_stiffener, stress_in_results=None):
     monkeypatch.setattr(member_solves, "collapse", stand_in)
     study = ship_study(__file__, {"sea": {"design": 1}}, {}, **FE | keys)
     members = hullsure.run(study, workers=1, plugins=reading(model)).members
-    (member,) = [member for member in members if member.collapse or member.warnings]
+    (member,) = [one for one in members if one.collapse or one.warnings not in ([], [OVERRATED])]
     return member, works
 
 
@@ -170,10 +154,11 @@ def test_a_panel_is_not_solved_if_the_sub_model_that_fails_may_be_the_weaker(mon
 
 
 @pytest.mark.slow
-def test_a_sub_model_has_the_stress_of_another_programs_results(monkeypatch):
-    _, own_works = on_a_deck(monkeypatch, PLATING, TRIPPING)
-    _, works = on_a_deck(monkeypatch, PLATING, TRIPPING, stress_in_results=1.1)
-    assert works[0] == pytest.approx(1.1**2 * own_works[0], rel=0.02)
+def test_another_programs_results_change_the_usage_but_not_the_capacity(monkeypatch):
+    by_own, _ = on_a_deck(monkeypatch, PLATING, TRIPPING)
+    member, _ = on_a_deck(monkeypatch, PLATING, TRIPPING, stress_in_results=1.1)
+    assert member.collapse.capacity_ratio == pytest.approx(by_own.collapse.capacity_ratio, rel=1e-3)
+    assert member.usage == pytest.approx(1.1 * by_own.usage, rel=0.02)
     member, works = on_a_deck(monkeypatch, PLATING, TRIPPING, stress_in_results=1.5)
     assert not works
     assert "in `results`" in member.warnings[-1].message
