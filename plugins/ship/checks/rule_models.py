@@ -5,7 +5,7 @@ model, whose numbers are replaced by arrays with a value for each point.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ RULE = "rule-buckling"
 COUNTS = ("stiffeners",)  # the numbers of a structure that must be the same throughout a family
 
 Path = tuple[str | int, ...]  # of a key within a structure
+DIAMETER: Path = "section", "diameter"
+WALL: Path = "section", "thickness"
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,12 @@ def _structure(family: Family, rows: Indices, thinning: Thinning, yield_factor: 
         elif path[-1] == "yield_stress":
             values = yield_factor * values
         numbers[path] = values
+    if DIAMETER in numbers:
+        # A tube wastes on both faces, and a solid bar only on its outside.
+        diameter, wall = (family.numbers[path][rows] for path in (DIAMETER, WALL))
+        numbers[DIAMETER] = replace(thinning, factor=np.ones(len(rows)))(diameter)
+        is_solid = 2 * wall >= diameter
+        numbers[WALL] = np.where(is_solid, np.inf, numbers[WALL]).clip(max=numbers[DIAMETER] / 2)
     return _with_numbers(dict(family.model)["structure"], numbers)
 
 

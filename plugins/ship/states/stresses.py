@@ -14,9 +14,18 @@ import numpy as np
 
 from hullsure import InputError, ShellModel
 from hullsure.mechanics.parts import Scaling
-from hullsure.mechanics.shell_model import FieldLoads, LoadCase, Profile, Varying, area_of, solved
+from hullsure.mechanics.shell_model import (
+    FieldLoads,
+    Kind,
+    LoadCase,
+    MemberArrays,
+    Profile,
+    Varying,
+    area_of,
+    solved,
+)
 from hullsure.plugin import Array, Indices, Run
-from hullsure.plugins.ship.states.arrays import State, Thinning, runs_of
+from hullsure.plugins.ship.states.arrays import LEAST_LEFT, State, Thinning, runs_of
 from hullsure.plugins.ship.states.states import States
 from hullsure.plugins.ship.states.structure import ShipModel
 
@@ -45,6 +54,7 @@ class ShipStresses:
         self._other: ShipStresses | None = None  # the last that was solved for other states
         self._solving = Lock()
         self._thickness = ship.inventory.members.thickness
+        self._bar_widths = _bar_widths(ship.inventory.members)
         self._redistribution = None if is_as_built else _redistribution(ship, states, run)
         cases = list(ship.model.cases)
         blocks = 1
@@ -102,7 +112,10 @@ class ShipStresses:
         """Return the factor by which thinning raises the stresses of forces that stay the same."""
         thinning = state.thinning(members)
         thinning = replace(thinning, wastage=state.stressed_share * thinning.wastage)
-        return self._thickness[members] / thinning(self._thickness[members])
+        rise = self._thickness[members] / thinning(self._thickness[members])
+        # A solid pillar is stocky, so it loses much of its area at its edges too.
+        left_by_edges = 1 - thinning.wastage / self._bar_widths[members]
+        return rise / left_by_edges.clip(min=LEAST_LEFT)
 
     def _factors(
         self, condition: int, points: Indices | slice, members: Indices, state: State
@@ -115,6 +128,16 @@ class ShipStresses:
         share = moved.shares[state.year[points], None] * state.is_redistributed
         left = moved.thickness_left[members[points], None]
         return np.hstack([factors, -share * factors, share * left * factors])
+
+
+def _bar_widths(members: MemberArrays) -> Array:
+    """Return the longer side of each pillar that is a flat bar, and infinity for other members."""
+    widths = np.full(len(members), np.inf)
+    for member in np.flatnonzero(members.are(Kind.PILLAR)):
+        profile: Profile | None = members.section[member]
+        if profile and profile.kind == "flat":
+            widths[member] = max(profile.height, profile.web)
+    return widths
 
 
 def _joined(parts: list[tuple[Indices | slice, FieldLoads]], count: int) -> FieldLoads:
