@@ -10,6 +10,7 @@ from hullsure.framework.study.low_fidelity import name_of
 from hullsure.framework.workflows.feared_rows import FearedRows
 from hullsure.framework.workflows.prepared import PreparedStudy
 from hullsure.framework.workflows.row_groups import is_number
+from hullsure.framework.workflows.row_regions import events_of_a_row
 from hullsure.framework.workflows.series_of_rows import Drop
 from hullsure.framework.workflows.verdicts import RowVerdicts, Verdict, Verdicts
 from hullsure.reliability.rivals import HIGHEST, NOTABLE_DROP, Rivals
@@ -28,7 +29,8 @@ class CostlyRows:
 
     `cheap` is the study that screened them. `solved_as` gives the first row that has the same
     settings as each. The arrays here hold only those first rows that have a pf, and a *place* is an
-    index into them. A *case* is one place's limit state, among those that read the costly model.
+    index into them. An *event* is a limit state or a parallel system that fails a row, and a *case*
+    is one place's event, among those that read the costly model.
     """
 
     def __init__(
@@ -51,24 +53,31 @@ class CostlyRows:
         self._numbers = _scaled_settings(self._rows)
 
         models = list(base.study.analysis.low_fidelity)
-        sources = self._verdicts.sources
-        self._limit_states = [name for name in sources if sources[name] & set(models)]
-        others = [name for name in sources if name not in self._limit_states]
-        cheap_betas = np.array([_betas_of(dict(row), self._limit_states) for row in self._rows])
+        events = events_of_a_row(base.study)
+        self._events = [name for name in events if self._sources_of(name) & set(models)]
+        others = [name for name in events if name not in self._events]
+        cheap_betas = np.array([_betas_of(dict(row), self._events) for row in self._rows])
         by_others = np.array([_betas_of(dict(row), others) for row in self._rows])
         self._lowest_by_others = by_others.min(axis=1, initial=np.inf)
         self._elsewhere = float(self._lowest_by_others.min())
         self._cases = np.arange(cheap_betas.size).reshape(cheap_betas.shape)  # by place
 
         example = self._rows[self._weakest_first[0]].settings
-        self._feared = FearedRows(cheap, models, self._limit_states, example)
+        self._feared = FearedRows(cheap, models, self._events, example)
         modes = np.unique([row.mode for row in self._rows], return_inverse=True)[1]
         feared_betas = self._feared_betas(cheap_betas, modes)
-        count = len(self._limit_states)  # each of them has modes of its own
+        count = len(self._events)  # each of them has modes of its own
         modes_of_cases = np.add.outer(count * modes, np.arange(count)).ravel()
         self._rivals = Rivals(
             cheap_betas.ravel(), feared_betas.ravel(), modes_of_cases, self._differences
         )
+
+    def _sources_of(self, event: str) -> set[str]:
+        """Return all that a limit state reads, or the members of a system."""
+        system = self._base.study.systems.get(event)
+        if system is None:
+            return self._verdicts.sources[event]
+        return set().union(*map(self._sources_of, system.members))
 
     def _feared_betas(self, cheap_betas: Array, modes: Indices) -> Array:
         """Return the betas if the cheap model overstates the capacity as far as is feared.
@@ -85,14 +94,14 @@ class CostlyRows:
         return betas - np.fmax(drops, LEAST_FEARED_DROP)
 
     def _differences(self, case: int) -> Array:
-        numbers = self._numbers[case // len(self._limit_states)]
+        numbers = self._numbers[case // len(self._events)]
         by_place = np.abs(self._numbers - numbers).max(axis=1, initial=0)
-        return np.repeat(by_place, len(self._limit_states))
+        return np.repeat(by_place, len(self._events))
 
     def _rival_places(self) -> list[int]:
         """Return the rows that could still be the weakest, the likeliest first."""
         cases = self._rivals.remaining(self._elsewhere).tolist()
-        return list(dict.fromkeys(case // len(self._limit_states) for case in cases))
+        return list(dict.fromkeys(case // len(self._events) for case in cases))
 
     def verdicts(self, worst: int | None) -> RowVerdicts:
         """Solve the `worst` panels, or else go on until no other row could be the weakest."""
@@ -116,7 +125,7 @@ class CostlyRows:
             warnings = [*row.warnings, {"code": "only-screened", "message": message}]
             return {"warnings": warnings, "trusted": False}
         loss = self._feared.loss_at_means(row.outputs, verdict["outputs"])
-        betas = _betas_of(verdict, self._limit_states)
+        betas = _betas_of(verdict, self._events)
         for case, beta in zip(self._cases[place].tolist(), betas, strict=True):
             self._rivals.measure(case, beta, loss)
         screened = self._rivals.cheap_betas[self._cases[place]].min(initial=HIGHEST)
@@ -161,10 +170,10 @@ class CostlyRows:
             journal.note(f"{words[0].upper()}{words[1:]}. No other row can be the weakest.")
 
 
-def _betas_of(verdict: Verdict, limit_states: Sequence[str]) -> list[float]:
+def _betas_of(verdict: Verdict, events: Sequence[str]) -> list[float]:
     """Return these betas of a verdict. One that it lacks is of a pf of 0, or of one of 1."""
     betas = []
-    for name in limit_states:
+    for name in events:
         is_certain = verdict["pf"] == 1 and verdict["governing"] == name
         beta = verdict["betas"].get(name)
         betas.append((-np.inf if is_certain else np.inf) if beta is None else beta)

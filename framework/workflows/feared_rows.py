@@ -34,7 +34,7 @@ Settings = Mapping[str, Any]
 
 
 class FearedRows:
-    """This weakens the cheap `models` of a study. Betas are those of its `limit_states`.
+    """This weakens the cheap `models` of a study. Betas are those of its `events`.
 
     `factors` has for each output that is read the factors that harm the `example` row.
     """
@@ -43,11 +43,11 @@ class FearedRows:
         self,
         cheap: PreparedStudy,
         models: Sequence[str],
-        limit_states: Sequence[str],
+        events: Sequence[str],
         example: Settings,
     ) -> None:
         self._cheap = cheap
-        self._limit_states = limit_states
+        self._events = events
         self.factors = {}
         for output in _outputs_read(cheap.with_overrides(example), models):
             self.factors[output] = self._harmful_factors(example, output)
@@ -76,9 +76,9 @@ class FearedRows:
         return [LOWER if (lowered < raised).any() else HIGHER]
 
     def screened(self, rows: Sequence[Settings]) -> Array:
-        """Return the feared betas as (row, limit state), or NaN where screening gives none."""
-        betas = np.full((len(rows), len(self._limit_states)), np.nan)
-        task = partial(_of_group, trials=self._trials, limit_states=self._limit_states)
+        """Return the feared betas as (row, event), or NaN where screening gives none."""
+        betas = np.full((len(rows), len(self._events)), np.nan)
+        task = partial(_of_group, trials=self._trials, events=self._events)
         for part, outcome in in_parts(self._cheap, task, rows):
             if not isinstance(outcome, WorkerLost):
                 betas[part.cases] = outcome
@@ -86,11 +86,12 @@ class FearedRows:
 
     def by_a_run(self, settings: Settings) -> Array:
         """Return one row's feared betas by the study's own method, or NaN if that refuses it."""
-        betas = np.full((len(self._trials), len(self._limit_states)), np.nan)
+        betas = np.full((len(self._trials), len(self._events)), np.nan)
         for place, factors in enumerate(self._trials):
             with suppress(InputError):
-                estimates = self._weakened(settings, factors).run().limit_states
-                betas[place] = [_beta_of(estimates[name]) for name in self._limit_states]
+                result = self._weakened(settings, factors).run()
+                estimates = result.limit_states | result.systems
+                betas[place] = [_beta_of(estimates[name]) for name in self._events]
         return betas.min(axis=0)
 
     def loss_at_means(self, cheap: Mapping[str, Any], costly: Mapping[str, Any]) -> float:
@@ -126,9 +127,9 @@ def _of_group(
     cheap: PreparedStudy,
     group: Group,
     trials: Sequence[Mapping[str, float]],
-    limit_states: Sequence[str],
+    events: Sequence[str],
 ) -> Array:
-    betas = np.full((len(trials), len(group.cases), len(limit_states)), np.nan)
+    betas = np.full((len(trials), len(group.cases), len(events)), np.nan)
     # The rows' own verdicts have said what is wrong with any that is refused.
     with suppress(InputError), threadpool_limits(1):
         method = method_of(cheap.with_overrides(group.fixed | group.numbers(0)), is_forced=True)
@@ -140,5 +141,5 @@ def _of_group(
             for case, crisp in enumerate(method.solve_cases(RowCases(study, group.values))):
                 if crisp is not None:
                     estimates = study.extended.combined(crisp, 0, Journal())
-                    betas[place, case] = [_beta_of(estimates[name]) for name in limit_states]
+                    betas[place, case] = [_beta_of(estimates[name]) for name in events]
     return betas.min(axis=0)

@@ -44,7 +44,7 @@ class RowRegions:
         self._labels = axis_labels(extended, space)
         study = extended.given
         crisp = extended.crisp
-        events = in_series(_outermost_events(study), study.systems)
+        events = events_of_a_row(study)
         self._crisp_events: dict[str, list[str]] = {event: [] for event in events}
         for name in *crisp.limit_states, *crisp.systems:
             if extended.origin(name) in self._crisp_events:
@@ -129,9 +129,10 @@ def _cov_of(estimate: Estimate) -> float:
     return (high - low) / (2 * 1.96) / (estimate.pf or 1)
 
 
-def _outermost_events(study: Study) -> list[str]:
-    """Return the limit states and systems that are members of no system."""
+def events_of_a_row(study: Study) -> list[str]:
+    """Return the limit states and the parallel systems of which any one fails a row."""
     members = set()
     for system in study.systems.values():
         members.update(system.members)
-    return [event for event in (*study.limit_states, *study.systems) if event not in members]
+    outermost = [event for event in (*study.limit_states, *study.systems) if event not in members]
+    return in_series(outermost, study.systems)

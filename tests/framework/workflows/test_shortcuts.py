@@ -164,6 +164,19 @@ def test_a_loss_that_yield_hides_in_the_weakest_rows_is_feared_in_the_others(lim
     assert checked.system.beta == pytest.approx((0.8 * 1.52 - 1) / 0.1, abs=0.05)
 
 
+def test_a_weak_member_of_a_parallel_system_does_not_end_the_costly_solves():
+    study = {
+        "variables": {"size": 1, "flaw": 0, "load": normal(1, 0.1)},
+        "models": {"part": costly(lambda size, flaw: size * (1 - flaw))},
+        "limit_states": {"main": "part.value - load", "reserve": "1 - load"},
+        "systems": {"both": {"parallel": ["main", "reserve"]}},
+        "analysis": {"low_fidelity": {"part": lambda size: size}},
+    }
+    rows = [(1.4, 0), (1.41, 0), (1.42, 0), (1.6, 0.2)]
+    checked = hullsure.batch(study, [{"size": a, "flaw": b} for a, b in rows], workers=1)
+    assert checked.system.beta == pytest.approx((0.8 * 1.6 - 1) / 0.1, abs=0.06)
+
+
 def test_one_bad_row_names_its_line_and_spoils_no_other():
     variables = {"x": normal(), "p": {"distribution": "normal", "mean": 1, "cov": 0.1}}
     rows = batch(variables, "4 - x - p", [{"p": p} for p in (0, 1, 1.1, 0, 1.2)]).rows
