@@ -55,17 +55,28 @@ def with_ten_conditions(study: dict) -> dict:
     return study
 
 
+def within_the_rule(study: dict) -> dict:
+    """Scale the loads until the rule is just met, since a larger hull has the same scantlings."""
+    at_means = hullsure.run(study | {"analysis": {"method": "nominal"}})
+    scale = 1 / max(member.rule_usage for member in at_means.members)
+    for factors in study["ship"]["conditions"].values():
+        for case, factor in factors.items():
+            factors[case] = f"{scale:.3f} * {factor}"
+    return study
+
+
 def _timed(folder: Path, sizes: dict[str, str], **keys: object) -> None:
     for options, about in sizes.items():
         file = folder / "ship.json"
-        file.write_text(json.dumps(with_ten_conditions(example(folder, options, **keys))))
+        study = within_the_rule(with_ten_conditions(example(folder, options, **keys)))
+        file.write_text(json.dumps(study))
         seconds, megabytes = command_cost("run", file, "--table", folder / "members.csv")
         with (folder / "members.csv").open(encoding="utf-8-sig") as table:
             rows = list(csv.DictReader(table))
         solved = {row.get("collapse solved_as") for row in rows} - {None, ""}
         print(
             f"about {about}: {len(rows):,} members, {len(solved)} solved by shell elements, "
-            f"{seconds:.0f} s, {megabytes:.0f} MB",
+            f"the lowest beta {float(rows[0]['beta']):.2f}, {seconds:.0f} s, {megabytes:.0f} MB",
             flush=True,
         )
 

@@ -19,6 +19,7 @@ from hullsure.schemas import Caution, Collapse
 
 Record = dict[str, Any]
 
+ALREADY_FAILS = "The ship is likelier to fail than not"
 NO_SUB_MODEL = "it is a column or a beam, of which no sub-model can be cut"
 MOVED = (
     "it may also fail under another mix of loads, or with other steel, than was solved. There it "
@@ -156,9 +157,11 @@ def _remark(worst: WorstMembers, contest: Contest) -> None:
     """Tell how far the solves changed the rule's capacities, and whether that leaves any doubt."""
     setup, rivals, problems = worst.run.setup, contest.rivals, contest.problems
     remaining = np.unique(problems.member[rivals.remaining(contest.elsewhere)])
+    has_failed = rivals.weakest(contest.elsewhere) < 0
     if not contest.solves:
+        reason = ALREADY_FAILS if has_failed else "No plating could govern by buckling"
         if not contest.faults:
-            setup.note(f"No plating could govern by buckling, so {SHELL_COLLAPSE} solved none.")
+            setup.note(f"{reason}, so {SHELL_COLLAPSE} solved none.")
         return
     ratios = [solve.ratio for solve in contest.solves]
     span = " to ".join(dict.fromkeys(f"{ratio:.2f}" for ratio in (min(ratios), max(ratios))))
@@ -175,6 +178,8 @@ def _remark(worst: WorstMembers, contest: Contest) -> None:
             "Leave out ship.worst" if contest.is_limited else f"Set ship.worst above {MOST_SOLVES}"
         )
         setup.warn(ONLY_SCREENED, f"{message} {remedy}.")
+    elif has_failed:
+        setup.note(f"{words}. {ALREADY_FAILS}, so no other was solved.")
     elif len(overrated):
         unsolved = _counted(len(np.unique(problems.member[overrated])), "unsolved member")
         setup.warn(

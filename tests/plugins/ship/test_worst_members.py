@@ -340,3 +340,9 @@ def test_a_panel_between_thin_bays_is_no_twin_of_one_beside_a_thick_bay(tmp_path
     weakest = hullsure.run(study, workers=1).members[0]
     assert weakest.position[0] == 3.5 * BAY
     assert weakest.collapse.capacity_ratio == pytest.approx(0.8, abs=0.03)
+
+
+def test_a_ship_that_fails_anyway_is_not_said_to_have_shown_her_weakest_member(ship):
+    result, tasks = ship(at_ratio(1), [10, 16], {"SEA": [1.3 * by_rule(10), 1.2 * by_rule(16)]})
+    assert len(tasks) == 1
+    assert "likelier to fail than not, so no other was solved" in str(result.notes)
