@@ -25,10 +25,10 @@ from hullsure.plugins.damage.features import measure
 from hullsure.plugins.damage.index import OF_STRUCTURE
 from hullsure.plugins.damage.recogniser import NearestRecords
 
-# Damage seeds below 1122, and from 1218 to 1228, have guided the recogniser's scales and limits, or
-# its base's families and rules. Those of the table in docs/validation.md have guided one warning.
-# For an independent test, take seeds from 1300 on.
-SEEDS, DAMAGE_SEEDS = range(2000, 2200), range(1122, 1218)
+# Damage seeds below 1300 have guided the recogniser's scales and limits, or its base's families and
+# rules. Those of the table in docs/validation.md have guided nothing. If they come to, test on
+# seeds from 1399 on.
+SEEDS, DAMAGE_SEEDS = range(2000, 2200), range(1300, 1399)
 DOUBTS = {"poor-match", "weak-match", "mixed-modes", "slight-deformation"}
 NOISE = 0.5  # mm
 RECOGNISER = NearestRecords()

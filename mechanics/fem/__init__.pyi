@@ -6,6 +6,7 @@ from .constraints import W as W
 from .eigen import BucklesUnderHeldLoads as BucklesUnderHeldLoads
 from .eigen import NoBuckling as NoBuckling
 from .eigen import NoEigenvalue as NoEigenvalue
+from .equations import PENALTY as PENALTY
 from .equations import Equations as Equations
 from .equilibrium import EquilibriumEquations as EquilibriumEquations
 from .equilibrium import Scales as Scales

@@ -18,8 +18,8 @@ from hullsure.mechanics.fem.plasticity import EQUIVALENT_STRAIN, constants
 from hullsure.mechanics.fem.shell import Shell
 from hullsure.schemas.base import Array, Indices
 
-# A constraint's penalty spring, over modulus times thickness. It adds under 1e-4 to the strain.
 PENALTY = 1e4
+"""A constraint's penalty spring, over modulus times thickness. It adds under 1e-4 to the strain."""
 
 
 class Equations:

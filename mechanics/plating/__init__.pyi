@@ -19,6 +19,7 @@ from .decks.brick_mesh import BrickMesh as BrickMesh
 from .decks.buckling import BucklingDeck as BucklingDeck
 from .decks.collapse import CollapseDeck as CollapseDeck
 from .decks.collapse import DrivenDeck as DrivenDeck
+from .edge_stresses import Motion as Motion
 from .geometry import ImpossibleGeometry as ImpossibleGeometry
 from .geometry import field_width as field_width
 from .measured import Survey as Survey

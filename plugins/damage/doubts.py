@@ -34,8 +34,6 @@ ONE_SIDED = 0.8  # waves reach 1/3 at most, unless there is only one
 LITTLE_STRAIN = 0.3  # of the yield strain
 NEAR_TOLERANCE = 0.7, 1.5  # in tolerances
 SLIGHT_BUCKLE = 4  # in tolerances
-DEEP_BUCKLE = 8  # in tolerances: most yielded plating has shed load by then
-PLATEAU_LEVEL = 0.7  # of damage: up to it, a record still carries nearly its highest load
 ELASTIC_LEVEL = 0.3  # of damage: a buckle below it springs back
 FAR_CLASS = 0.3  # in damage level
 NOT_BUCKLES = "none", *PERMANENT_SETS
@@ -266,13 +264,6 @@ def of_the_class(result: Recognition, neighbours: Neighbours, judge: Judge) -> I
             "the matching records do not settle the damage class. Add --strength to compute it."
         )
         yield Doubt("", message, "uncertain-class")
-    elif _may_have_shed_load(result, judge.peaks[result.damage_class - 1]):
-        message = (
-            "the plating has yielded and is deeply buckled. The matching records still carry "
-            "their load, but under other loads, such as biaxial ones, this shape has collapsed. "
-            "So the class may lie above its range. Add --strength to compute it."
-        )
-        yield Doubt("", message, "uncertain-class")
     if result.mode != "none" and neighbours.structure_distance > UNLIKE_STRUCTURE:
         message = (
             "every matching record is far more or less slender than this structure, so its "
@@ -286,17 +277,6 @@ def of_the_class(result: Recognition, neighbours: Neighbours, judge: Judge) -> I
             "Compare them with `kb show`."
         )
         yield Doubt("", message, "assessors-disagree")
-
-
-def _may_have_shed_load(result: Recognition, level: float) -> bool:
-    """Tells whether a deep, yielded plate buckle is graded as if its load had not yet fallen.
-
-    How far the load has fallen depends on the path of the loading, which a shape does not show.
-    """
-    if result.match == "exact" or result.mode != "plate-buckling" or level > PLATEAU_LEVEL:
-        return False
-    has_yielded = math.exp(result.features["strain"]) > 1
-    return has_yielded and 2 ** result.features["severity"] > DEEP_BUCKLE
 
 
 def _class_is_settled(mode: str, damage_class: int, neighbours: Neighbours, judge: Judge) -> bool:

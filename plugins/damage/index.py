@@ -36,7 +36,8 @@ POOR_DISTANCE = 1.75
 SEVERITY_WEIGHT = 4  # among records of a like shape, those of a like size have the like damage
 # A survey may leave the in-plane motion out, so its strain cannot put a record far away.
 LARGEST_STRAIN_SQUARE = 1.5
-SHARPNESS = 2.0  # of the vote: how much more the nearest count
+# Of the vote: how much more the nearest count. At 2, one record often gave the class alone.
+SHARPNESS = 1.0
 # Applicability is 1 / (1 + (d / HALF_APPLICABLE) ^ STEEPNESS) of the distance d, which
 # benchmarks/recognition_accuracy.py checks.
 HALF_APPLICABLE = 2.4

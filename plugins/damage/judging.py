@@ -31,8 +31,8 @@ STIFFENER_MODES = (
 LOSSES = 0, 0.03, 0.08, 0.15, 0.3, 0.5  # of strength, at each class's peak: our own choice
 RATIO_ERROR = 0.03  # of two strengths
 PAST_TOLERANCE = 0.2  # the least level of a deformation that is past its tolerance
-# With these the range holds the class of 98 % of surveyed starter records, judged by those of other
-# structures. It is two classes wide on average.
+# With these the range holds the class of 96 % of surveyed starter records, judged by those of other
+# structures. It is about two classes wide on average.
 MOST_WITNESSES = 20
 WITNESS_SHARPNESS = 0.5
 LEFT_OUT_OF_RANGE = 0.07  # share of the witnesses, at each end

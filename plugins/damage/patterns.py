@@ -6,7 +6,8 @@ A *crest* is a place where the plating's deflection is near its largest.
 how far the plating swings to the other side along x through a crest, over the crest's height.
 `oblique` is how far the waves run askew. `elongation` is the log of a crest's length over the plate
 field's width, and is 0 for a square half-wave. `pointed` is the log of a crest's height over that
-of the half-sine across it. `fixity` is how level the stiffeners cross their frames.
+of the half-sine across it. `alongside` is how far the next plate field follows a crest to the same
+side, and is 0 for a bare plate. `fixity` is how level the stiffeners cross their frames.
 `creased` is the log of what smooth shapes cannot fit of the plating, over what is harmless. It is 0
 but for a long fold or a groove.
 """
@@ -19,7 +20,10 @@ from hullsure.mechanics.surveys import Outline, WallShapes
 from hullsure.plugin import Array, Indices
 
 # The difference in each that makes a distance of 1.
-PLATING = {"one_sided": 0.4, "backswing": 0.3, "oblique": 0.2, "elongation": 0.8, "pointed": 0.3}
+PLATING = {
+    "one_sided": 0.4, "backswing": 0.3, "oblique": 0.2, "elongation": 0.8, "pointed": 0.3,
+    "alongside": 0.6,
+}  # fmt: skip
 PATTERNS = PLATING | {"fixity": 0.35, "creased": 0.2}
 
 # A place counts as a crest by this power of its relative height, down to the least weight. So equal
@@ -63,7 +67,19 @@ def of_plating(plate: Array, stations: Array, outline: Outline) -> dict[str, flo
         "oblique": float(obliqueness),
         "elongation": math.log(2 * np.average(lengths, weights=weights)),
         "pointed": float(np.average(pointedness, weights=weights)),
+        "alongside": float(np.average(_alongside(plate, station, field, across), weights=weights)),
     }
+
+
+def _alongside(plate: Array, station: Indices, field: Indices, across: Indices) -> Array:
+    """Returns how far a plate field beside each crest deflects to its side, over its height.
+
+    Pressure sets in the fields alike, a dent spares the next one, and a buckle turns it the other
+    way. Of two neighbours the deeper counts, as the other may lie in a gap of the survey.
+    """
+    padded = np.pad(plate, ((0, 0), (1, 1), (0, 0)))  # with a flat field beyond each side
+    beside = np.hstack([padded[station, field], padded[station, field + 2]])
+    return np.clip(beside.T / plate[station, field, across], 0, 1).max(axis=0)
 
 
 def _crest_lengths(profiles: Array, crest_stations: Indices) -> Array:

@@ -24,12 +24,17 @@ from hullsure.plugins.damage.residual import case_of
 from hullsure.plugins.damage.starter import rules
 from hullsure.plugins.damage.starter.population import Keys
 from hullsure.plugins.damage.starter.rating import CoarseRating
+from hullsure.plugins.damage.starter.restrained import RestrainedSolver
 from hullsure.plugins.damage.starter.unloading import Unloader, UnloadingSolver
 from hullsure.schemas import Imperfection, Recognisable
 
 SEVERITIES = 1.3, 4, 12, 40  # in tolerances; one state is drawn from below each
 STRAINS = 0.7, 1.5, 3  # in yield strains; one more is drawn from between each two
 COARSE = 0.7  # a refinement; it is the shapes that count
+STRAIN_RATIOS = 0.15, 0.65  # axial over transverse, between edges that are moved
+# These are ranges of an inner frame's stiffness, in squash loads over the span.
+SOFT_FRAMES = 0.02, 0.25
+FIRM_FRAMES = 0.1, 0.6
 # The least severity of an unloaded collapse, and of a dent or a set-in, that is worth a record.
 LEAST_SET_OF_COLLAPSE = 1.2
 LEAST_SET = 1.5
@@ -55,7 +60,8 @@ def compressed(keys: Keys, family: str, index: int, random: Generator) -> Iterat
     structure = read_structure(keys)
     size = random.uniform(0.5, 1.5) * random.choice([-1, 1])  # of the imperfection
     if "light frames" in family:
-        yield from _on_light_frames(structure, size, random)
+        stiffnesses = FIRM_FRAMES if family.startswith("firm") else SOFT_FRAMES
+        yield from _on_light_frames(structure, size, stiffnesses, random)
         return
     model: Keys = {
         "use": "shell-collapse",
@@ -73,7 +79,9 @@ def compressed(keys: Keys, family: str, index: int, random: Generator) -> Iterat
     yield from _some_states(structure, steps, index % 2, random)
 
 
-def _on_light_frames(structure: Recognisable, size: float, random: Generator) -> Iterator[Damaged]:
+def _on_light_frames(
+    structure: Recognisable, size: float, stiffnesses: tuple[float, float], random: Generator
+) -> Iterator[Damaged]:
     """Yields states of a panel that buckles over all its bays, taking the frames with it.
 
     Each inner frame is a bed of springs, too soft to stay a node of the stiffeners' bow.
@@ -84,7 +92,7 @@ def _on_light_frames(structure: Recognisable, size: float, random: Generator) ->
     if structure.sides in ("supported", "straight"):
         bow *= np.sin(np.pi * points[:, 1] / structure.width)
     squash_load = structure.section_properties().area * (structure.material.yield_stress or 0)
-    stiffness = random.uniform(0.02, 0.25) * squash_load / structure.length
+    stiffness = random.uniform(*stiffnesses) * squash_load / structure.length
     survey = Survey(_deflected(points, bow), structure)
     shared = SharedInput(survey=survey, frame_stiffness=stiffness)
     case = case_of(structure, Imperfection(plate=1, half_waves="buckling-mode"), measured="bow")
@@ -113,6 +121,19 @@ def in_plane(keys: Keys, load: str, random: Generator) -> Iterator[Damaged]:
     shape = Imperfection.model_validate({"plate": size / 3, "half_waves": half_waves})
     case = case_of(structure, shape, stresses=stresses, eigenmodes=[sign * size], max_strain=4)
     solver = UnloadingSolver(case, SharedInput(), 1 if structure.stiffeners < 2 else COARSE)
+    steps, unloaded = solver.collapsed(case)
+    yield from _some_states(solver.modelled(case).structure, steps, 1, random, unloaded)
+
+
+def restrained_biaxially(keys: Keys, random: Generator) -> Iterator[Damaged]:
+    """Yields states under an axial and a transverse strain that rise together, and unloaded."""
+    hardening = {"tangent_modulus": random.uniform(0, 2000)}
+    held = {"sides": "straight", "overhang": keys["spacing"]}
+    structure = read_structure(keys | held | {"material": keys["material"] | hardening})
+    size = random.uniform(0.2, 1) * random.choice([-1, 1]) * field_width(structure) / 200
+    shape = Imperfection(plate=size, half_waves=int(random.choice([1, 1, 1, 2])))
+    case = case_of(structure, shape, max_strain=STRAINS[-1])
+    solver = RestrainedSolver(case, random.uniform(*STRAIN_RATIOS), 1)
     steps, unloaded = solver.collapsed(case)
     yield from _some_states(solver.modelled(case).structure, steps, 1, random, unloaded)
 

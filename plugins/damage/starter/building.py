@@ -9,6 +9,7 @@ import numpy as np
 from hullsure import DeformationField, InputError, KnowledgeBase, Record
 from hullsure.mechanics.surveys import Outline
 from hullsure.plugin import check_writable, parallel_map, replacing
+from hullsure.plugins.damage.aggregation import overall
 from hullsure.plugins.damage.features import Measurement, distance, measure
 from hullsure.plugins.damage.starter import analyses, population, rules
 from hullsure.plugins.damage.starter.analyses import Damaged
@@ -37,6 +38,10 @@ PLAN = [
     *[("compression", "light frames and flat bars")] * 30,
     *[("long dent", "bare plate"), ("long dent", "bare plate"),
       ("long dent", "stout stiffeners")] * 14,
+    *[("restrained biaxial", "free stiffener ends"),
+      ("restrained biaxial", "medium stiffeners"),
+      ("restrained biaxial", "free stiffener ends"), ("pressure", "stout stiffeners")] * 14,
+    *[("compression", "firm light frames and flat bars")] * 24,
 ]  # fmt: skip
 PANELS = len(PLAN)
 
@@ -47,6 +52,7 @@ ALIKE_SIZE = 0.3
 DISTINCT_DISTANCE = 0.7
 CLEAR_LOG_STRAIN = -1
 HINGED_FIXITY = 0.55
+COLLAPSE_LEVEL = 0.45  # the lower end of the grade of a state that has nearly reached its strength
 FEATURE_DECIMALS = 3  # which leaves a field well within the distance of an exact match
 
 
@@ -65,6 +71,8 @@ def damaged(index: int) -> list[Damaged]:
         return list(analyses.dented(keys, load, random))
     if load in ("pressure", "indenter"):
         return list(analyses.pressed(keys, load, random))
+    if load == "restrained biaxial":
+        return list(analyses.restrained_biaxially(keys, random))
     return list(analyses.in_plane(keys, load, random))
 
 
@@ -99,9 +107,17 @@ def rounded_features(features: dict[str, float]) -> dict[str, float]:
     return {name: round(value, FEATURE_DECIMALS) for name, value in features.items()}
 
 
+def _shape_distance(first: dict[str, float], second: dict[str, float]) -> float:
+    """Returns the distance that chooses which states are stored.
+
+    It leaves out `alongside`, so that every record that a user may have named is still chosen.
+    """
+    return distance(first | {"alongside": 0.0}, second | {"alongside": 0.0})
+
+
 def _is_alike(first: dict[str, float], second: dict[str, float]) -> bool:
     size_difference = max(abs(first[name] - second[name]) for name in ("severity", "strain"))
-    return distance(first, second) < ALIKE_DISTANCE and size_difference < ALIKE_SIZE
+    return _shape_distance(first, second) < ALIKE_DISTANCE and size_difference < ALIKE_SIZE
 
 
 def _distinct_views(
@@ -111,10 +127,10 @@ def _distinct_views(
     is_strained = whole.features["strain"] > CLEAR_LOG_STRAIN
     for view in _partial_views(state, mode, load):
         measured = measure(view.field, view.structure)
-        differs = is_strained or distance(measured.features, whole.features) > DISTINCT_DISTANCE
+        is_distinct = _shape_distance(measured.features, whole.features) > DISTINCT_DISTANCE
         # One bay whose stiffeners have hinged at the frames is the shape of column buckling.
         is_hinged = mode == "set-in-stiffeners" and measured.features["fixity"] < HINGED_FIXITY
-        if differs and not is_hinged and rules.mode(measured, load) == mode:
+        if (is_strained or is_distinct) and not is_hinged and rules.mode(measured, load) == mode:
             yield view, measured
 
 
@@ -123,7 +139,9 @@ def _partial_views(state: Damaged, mode: str, load: str) -> Iterator[Damaged]:
     structure = state.structure
     points = state.field.points
     displacements = state.field.displacements
-    if mode not in ("none", "tripping", "web-buckling") and not state.is_loaded:
+    # A strain that the neighbours impose may stay, so such a collapse is surveyed under load too.
+    stays_loaded = load == "restrained biaxial" and overall(state.assessment)[0] >= COLLAPSE_LEVEL
+    if mode not in ("none", "tripping", "web-buckling") and (stays_loaded or not state.is_loaded):
         on_plate = np.abs(points[:, 2]) < 0.1 * (Outline(structure).depth or np.inf)
         field = DeformationField(
             points=points[on_plate] * [1, 1, 0], displacements=displacements[on_plate] * [0, 0, 1]

@@ -26,8 +26,10 @@ OTHER_FAMILIES = {
     "slender shear panel": ((110, 190), (200, 360), (18, 28), (0.3, 0.45), (1000, 2800)),
     "bare slender plate": ((110, 190), (1, 1), (1, 1), (1, 1), (1000, 2800)),
     "medium stiffeners": ((42, 85), (200, 360), (17, 28), (0.3, 0.5), (1500, 3200)),
+    "free stiffener ends": ((42, 85), (200, 360), (17, 28), (0.3, 0.5), (1500, 3000)),
     "flat bars between girders": ((28, 46), (65, 120), (7, 12), (0, 0), (2400, 4600)),
     "light frames and flat bars": ((30, 48), (90, 150), (9, 14), (0, 0), (1200, 2300)),
+    "firm light frames and flat bars": ((30, 46), (90, 140), (9, 14), (0, 0), (1100, 1900)),
 }
 # Built in at their ends, they carry their load long after they have buckled.
 BUILT_IN_FAMILIES = {
@@ -65,11 +67,15 @@ def draw(index: int, family: str) -> Keys:
     if family in BUILT_IN_FAMILIES:
         stiffener["flange_thickness"] = round(random.uniform(11, 17))
         return structure | {"stiffeners": 1, "ends": "continuous"}
+    if family == "free stiffener ends":  # so a stiffener can tilt as a whole with the plating
+        return structure | {"stiffeners": _pick(random, 1, 2), "stiffener_ends": "free"}
     if "flat bars" in family:
         structure["stiffeners"] = _pick(random, 2, 3, 3)
         if "light frames" in family:
             structure["bays"] = _pick(random, 2, 3, 3)
             structure["material"]["tangent_modulus"] = _pick(random, 1000, 2000)
+        if family.startswith("firm"):  # only with two inner frames does a bay fold between them
+            structure["bays"] = 3
         return structure
     structure["sides"] = _pick(random, "supported", "supported", "straight", "free", "continuous")
     structure["stiffeners"] = _pick(random, 1, 2, 2, 3, 3, 4)

@@ -20,7 +20,7 @@ GRADE_MARGIN = 0.1  # either way, on every grade but 0
 # frames that have given way, and plating that is pushed across turns its stiffeners. The cause
 # names the mode if it is at least this share of the effect.
 CAUSES = {"flange": "web", "column": "frames"}
-TRANSVERSE_LOADS = "transverse", "biaxial"
+TRANSVERSE_LOADS = "transverse", "biaxial", "restrained biaxial"
 LEAST_CAUSE = {"web": 0.5, "frames": 0.35, "plate": 0.5}
 # What a shape is called under these loads. Any other shape does not belong to them.
 BY_LOAD = {

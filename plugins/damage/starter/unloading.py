@@ -83,14 +83,14 @@ class UnloadingSolver(CollapseSolver):
         case: CollapseCase,
         equations: Equations,
         state: State,
-        pressure_share: float,
+        held_share: float,
         load: float,
     ) -> DeformationField | None:
         """Returns the field once both loads are off, or None if no equilibrium is found."""
         solver = NewtonSolver(equations, ROTATION_STEP)
         for share in UNLOADING_SHARES:
             solved = solver.solve(
-                state.history, state.displacements, 0.2, 40, share * pressure_share, share * load
+                state.history, state.displacements, 0.2, 40, share * held_share, share * load
             )
             if not isinstance(solved, State):
                 return None

@@ -99,29 +99,6 @@ def test_a_modest_match_settles_the_mode_only_if_it_has_no_rival(tmp_path, appli
     assert ("weak-match" in codes(seen)) == (applicability < 0.75)
 
 
-@pytest.mark.parametrize(
-    ("size", "strain", "level", "warned"),
-    [
-        (45, 0.002, 0.6, True),
-        (45, 0.002, 1, False),
-        (45, 0.001, 0.6, False),
-        (20, 0.002, 0.6, False),
-    ],
-)
-def test_a_deep_yielded_buckle_may_be_worse_than_its_records(tmp_path, size, strain, level, warned):
-    def shortened(depth):
-        buckle = field("plate-buckling", depth)
-        moves = buckle.displacements - strain * buckle.points * [1, 0, 0]
-        return DeformationField(points=buckle.points, displacements=moves)
-
-    base = KnowledgeBase(tmp_path / "own.sqlite", create=True)
-    graded = {"mode": "plate-buckling", "assessments": [assessment(level=level)]}
-    base.add([Record(structure=PANEL, field=shortened(1.1 * size), **graded)])
-    options = {"bases": [str(base.path)], "starter": False}
-    seen = hullsure.recognize(shortened(size), PANEL, options)
-    assert codes(seen) == ({"uncertain-class"} if warned else set())
-
-
 def bowed_plate(depth, is_mode=False):
     x, y = np.mgrid[0:1601:50.0, 0:801:50.0].reshape(2, -1)
     moves = np.outer(depth * np.sin(np.pi * x / 1600), [0, 0, 1])
