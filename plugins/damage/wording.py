@@ -45,7 +45,8 @@ def _verdict_rows(result: Recognition) -> Rows:
     mode = _doubted(labelled(result.mode, result.model_labelled), result.mode_in_doubt)
     rows = [["mode", mode], ["match", quality]]
     if result.earlier:
-        rows.append(["judged", f"the change since {result.earlier}"])
+        by_strength = ", but the whole shape for the class" if result.residual else ""
+        rows.append(["judged", f"the change since {result.earlier}{by_strength}"])
     if result.damage_class:
         rows.append(["damage class", result.class_in_words()])
     residual = result.residual

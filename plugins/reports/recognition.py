@@ -15,7 +15,12 @@ class RecognisedMode(SummarySection):
     def finding(self, subject: Subject) -> str:
         if not isinstance(subject, Recognition):
             return ""
-        words = f"This is of the change since {subject.earlier}. " if subject.earlier else ""
+        words = ""
+        if subject.earlier and subject.residual:
+            words = f"Only the mode is of the change since {subject.earlier}. "
+            words += "The class and the strength are of the whole shape. "
+        elif subject.earlier:
+            words = f"This is of the change since {subject.earlier}. "
         if subject.match == "poor":
             words += "No record is like the field, so its mode is unknown."
         else:

@@ -15,7 +15,8 @@ from hullsure import Assessment, InputError, KnowledgeBase
 from hullsure.kb import connection
 from hullsure.plugins.damage import exchange, keeping, standing
 from hullsure.plugins.damage.exchange import with_features
-from hullsure.plugins.damage.wording import record_rows
+from hullsure.plugins.damage.wording import record_rows, tables
+from hullsure.plugins.reports.recognition import RecognisedMode
 from hullsure.schemas import Residual
 
 SAMPLES = ROOT / "tests" / "kb"
@@ -207,6 +208,22 @@ def test_a_kept_verdict_comes_back_with_its_class_its_range_and_its_doubts(tmp_p
     assert keeping.keep(base, solved, "A", "survey") == (name, True)
     assert keeping.keep(base, solved, "A", "survey") == (name, False)
     assert "90% of the strength" in base.record(name).assessments[-1].note
+
+
+def test_a_change_is_neither_kept_nor_shown_with_the_class_of_the_whole_shape(tmp_path):
+    base = KnowledgeBase(tmp_path / "own.sqlite", create=True)
+    base.add([with_features(record(19, assessments=[assessment(level=0.4)]))])
+    options = {"bases": [str(base.path)], "starter": False}
+    seen = hullsure.recognize(field("tripping", 20, grid(9, 3)), PANEL, options)
+    change = seen.model_copy(update={"earlier": "before.csv"})
+    solved = change.model_copy(update={"residual": Residual(strength=70, intact=100, ratio=0.7)})
+    with pytest.raises(InputError, match="nothing was kept"):
+        keeping.keep(base, solved, "A", "survey")
+    assert len(base.entries()) == 1
+    assert "whole shape" in RecognisedMode().finding(solved)
+    assert "whole shape" in dict(tables(solved)["Recognition"])["judged"]
+    assert "whole shape" not in RecognisedMode().finding(change)
+    assert keeping.keep(base, change, "A", "survey")[1]
 
 
 def test_recognitions_can_be_compared():
