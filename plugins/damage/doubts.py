@@ -20,7 +20,7 @@ from hullsure.plugins.damage.judging import (
     Judge,
     impossible_modes,
 )
-from hullsure.plugins.damage.standing import MOST_DISAGREEMENT
+from hullsure.plugins.damage.standing import MOST_DISAGREEMENT, MOST_LEVEL_OF_NONE
 from hullsure.schemas import Recognisable
 
 SURE_MODE = 0.75  # an applicability; below it, about one mode in four was wrong
@@ -275,6 +275,12 @@ def of_the_class(result: Recognition, neighbours: Neighbours, judge: Judge) -> I
         message = (
             f"the assessors of a matching record differ by {disagreement:.2f}. "
             "Compare them with `kb show`."
+        )
+        yield Doubt("", message, "assessors-disagree")
+    elif result.mode == "none" and round(result.level.value, 6) > MOST_LEVEL_OF_NONE:
+        message = (
+            f"the matching records have the mode none, but a level of {result.level.value:.2f}. "
+            "Correct them; `kb list --disputed` finds them."
         )
         yield Doubt("", message, "assessors-disagree")
 

@@ -226,6 +226,16 @@ def test_a_change_is_neither_kept_nor_shown_with_the_class_of_the_whole_shape(tm
     assert keeping.keep(base, change, "A", "survey")[1]
 
 
+@pytest.mark.parametrize(("level", "warnings"), [(0.3, set()), (0.8, {"assessors-disagree"})])
+def test_a_verdict_warns_if_its_record_has_no_mode_but_a_high_level(tmp_path, level, warnings):
+    base = KnowledgeBase(tmp_path / "own.sqlite", create=True)
+    stored = record(20, "none", assessments=[assessment(level=level)])
+    base.add([with_features(stored)])
+    seen = hullsure.recognize(stored.field, PANEL, {"bases": [str(base.path)], "starter": False})
+    assert (seen.mode, seen.match) == ("none", "exact")
+    assert codes(seen) == warnings
+
+
 def test_recognitions_can_be_compared():
     first, second = (hullsure.recognize(field("tripping", points=grid(9, 3)), PANEL) for _ in "ab")
     assert first == second == type(first).model_validate(json.loads(first.model_dump_json()))
