@@ -13,7 +13,7 @@ from hullsure.schemas import spelled
 MOST_TERMS = 10
 LEAST_DIGITS_OF_AN_ID = 4  # a shorter number is taken for a number
 _QUOTES = '"\u201c\u201d\u201e'
-_TERM = re.compile(f"[{_QUOTES}]([^{_QUOTES}]*)[{_QUOTES}]?|([^ {_QUOTES}]+)")
+_TERM = re.compile(f"[{_QUOTES}]([^{_QUOTES}]*)[{_QUOTES}]?|([^\\s{_QUOTES}]+)")
 
 
 class Searchable(Protocol):
@@ -33,11 +33,13 @@ def matching(records: Sequence[Item], search: str) -> Sequence[Item]:
     A number stays with the word before it if any record has them so, as in "panel 35".
     """
     previous_word = ""
-    for phrase, word in _TERM.findall(spelled(search, " "))[:MOST_TERMS]:
+    for typed in _TERM.findall(search)[:MOST_TERMS]:
+        # Spelling parts words at hyphens, so it comes last: "set-in" is one term.
+        phrase, word = (spelled(text, " ").strip() for text in typed)
         together: Sequence[Item] = []
         if previous_word and word.isdecimal():
             together = _holding(records, f"{previous_word} {word}")
-        records = together or _holding(records, word or phrase.strip())
+        records = together or _holding(records, word or phrase)
         previous_word = word
     return records
 
