@@ -25,8 +25,9 @@ from hullsure.plugins.ship.assessment import Assessment
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SIZES = {
     "--holds 2 --bays 3 --half-breadth 9 --depth 10": "1,000",
-    "--holds 6 --bays 6 --half-breadth 14 --depth 16": "10,000",
+    "--holds 9 --bays 4 --half-breadth 14 --depth 16": "10,000",
 }
+HIGHEST_USAGE = 0.65  # by the rule, as in the example
 COMPARED = 30
 LIVES = 40_000
 NEAR_FAILURE = 1.5  # in beta, short of a problem's plane; nearer samples are evaluated
@@ -55,10 +56,10 @@ def with_ten_conditions(study: dict) -> dict:
     return study
 
 
-def within_the_rule(study: dict) -> dict:
-    """Scale the loads until the rule is just met, since a larger hull has the same scantlings."""
-    at_means = hullsure.run(study | {"analysis": {"method": "nominal"}})
-    scale = 1 / max(member.rule_usage for member in at_means.members)
+def as_safe_as_the_example(study: dict) -> dict:
+    """Scale the loads to the usage of the example, since a larger hull has the same scantlings."""
+    at_means = hullsure.run(study, overrides={"analysis.method": "nominal", "ship.worst": 0})
+    scale = HIGHEST_USAGE / max(member.rule_usage for member in at_means.members)
     for factors in study["ship"]["conditions"].values():
         for case, factor in factors.items():
             factors[case] = f"{scale:.3f} * {factor}"
@@ -68,7 +69,7 @@ def within_the_rule(study: dict) -> dict:
 def _timed(folder: Path, sizes: dict[str, str], **keys: object) -> None:
     for options, about in sizes.items():
         file = folder / "ship.json"
-        study = within_the_rule(with_ten_conditions(example(folder, options, **keys)))
+        study = as_safe_as_the_example(with_ten_conditions(example(folder, options, **keys)))
         file.write_text(json.dumps(study))
         seconds, megabytes = command_cost("run", file, "--table", folder / "members.csv")
         with (folder / "members.csv").open(encoding="utf-8-sig") as table:
