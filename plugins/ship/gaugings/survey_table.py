@@ -1,6 +1,7 @@
 """Reads `ship.gaugings`, and finds the member that each row is of."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 from statistics import fmean
@@ -29,9 +30,17 @@ FLANGES = Kind.FLANGE, Kind.CORRUGATION_FLANGE
 
 
 def read_surveys(
-    keys: Ship, life: LifeKeys, members: MemberArrays, setup: Setup, thickness_cov: float = 0.0
+    keys: Ship,
+    life: LifeKeys,
+    members: MemberArrays,
+    setup: Setup,
+    usual_loss: Callable[[int, float], float],
+    thickness_cov: float = 0.0,
 ) -> Gauged:
-    """Return the surveys of the members that the table has."""
+    """Return the surveys of the members that the table has.
+
+    `usual_loss` is given a member and an age, and returns the median wastage of its group.
+    """
     assert keys.gaugings
     assert keys.std
     drawn = _drawn_thicknesses(members)
@@ -43,18 +52,19 @@ def read_surveys(
     _warn_of_scatter(gaugings, keys, setup)
 
     by_member: dict[str, list[list[float]]] = {}
+    place_of = {name: member for member, name in enumerate(drawn)}
     has_several_parts = False
     in_order = sorted(gaugings, key=lambda gauging: (gauging.panel, gauging.age))
     for name, group in groupby(in_order, key=lambda gauging: gauging.panel):
         of_member = list(group)
-        by_member[name] = _surveys_of(of_member, drawn[name], keys.std)
+        of_its_group = partial(usual_loss, place_of[name])
+        by_member[name] = _surveys_of(of_member, drawn[name], keys.std, of_its_group)
         has_several_parts |= len({gauging.member for gauging in of_member}) > 1
 
     columns = np.zeros((len(Surveys._fields), max(map(len, by_member.values())), len(by_member)))
     for row, surveys in enumerate(by_member.values()):
         columns[0, :, row] = surveys[0][0]  # so that an unused survey has an age with values
         columns[:, : len(surveys), row] = np.transpose(surveys)
-    place_of = {name: member for member, name in enumerate(drawn)}
     gauged = np.array([place_of[name] for name in by_member])
     row_of = np.full(len(members), -1)
     row_of[gauged] = np.arange(len(gauged))
@@ -73,14 +83,19 @@ def read_surveys(
     return Gauged(gauged, Surveys(*columns), row_of)
 
 
-def _surveys_of(gaugings: list[Gauging], drawn: dict[str, float], std: float) -> list[list[float]]:
+def _surveys_of(
+    gaugings: list[Gauging],
+    drawn: dict[str, float],
+    std: float,
+    usual_loss: Callable[[float], float],
+) -> list[list[float]]:
     """Return one member's `Surveys`, with a row for each. `drawn` is by part.
 
     A member has one wastage, so the part that has lost most stands for all of it. If such a part
     is not gauged again, a later reading of a sounder part is passed over.
     """
     surveys = []
-    least_rates: dict[str, float] = {}  # by part: what its latest readings surely show
+    known: dict[str, tuple[float, float]] = {}  # by part: its latest age, and its sure loss then
     for campaign in _campaigns(gaugings):
         age = campaign[-1].age
         readings: dict[str, list[float]] = defaultdict(list)
@@ -88,12 +103,16 @@ def _surveys_of(gaugings: list[Gauging], drawn: dict[str, float], std: float) ->
             readings[gauging.member] += gauging.values
         losses = {part: drawn[part] - fmean(values) for part, values in readings.items()}
         worst = max(losses, key=losses.__getitem__)
-        of_others = [rate * age for part, rate in least_rates.items() if part not in readings]
+        of_others = []
+        for part in known.keys() - readings.keys():
+            then, loss = known[part]
+            by_law = usual_loss(age) / usual_loss(then) if usual_loss(then) > 0 else 0
+            of_others.append(loss * max(by_law, age / max(then, 1)))
         if losses[worst] >= max(of_others, default=-np.inf):
             precision = len(readings[worst]) / std**2
             surveys.append([age, drawn[worst], fmean(readings[worst]), precision])
         for part, values in readings.items():
-            least_rates[part] = (losses[part] - SURE * std / len(values) ** 0.5) / max(age, 1)
+            known[part] = age, losses[part] - SURE * std / len(values) ** 0.5
     return surveys
 
 

@@ -1,6 +1,7 @@
 """Updates the ship's steel with her gaugings, after any `[evidence]`."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -24,7 +25,15 @@ def given_gaugings(states: States, keys: Ship, ship: ShipModel, run: Run) -> Sta
         return states
     _refuse_unfit_formulas(states, run)
     life, thickness_cov = states.formulas.life, states.steel.factor_std.max()
-    gauged = read_surveys(keys, life, ship.inventory.members, run.setup, thickness_cov)
+
+    @cache
+    def usual_losses(age: float) -> Array:
+        return states.steel.by_key(states.medians(), np.array([age])).wastage[:, 0]
+
+    def usual_loss(member: int, age: float) -> float:
+        return float(usual_losses(age)[states.key_of["wastage"][member]])
+
+    gauged = read_surveys(keys, life, ship.inventory.members, run.setup, usual_loss, thickness_cov)
     if run.timeline is None:  # the study is only checked, or solved at the means
         if not run.is_checking:
             run.setup.note("A method that solves at the means does not update by ship.gaugings.")

@@ -258,11 +258,12 @@ def members():
     return Inventory(deck().model()).members
 
 
-def surveyed(folder, members, *rows):
+def surveyed(folder, members, *rows, coating=0):
     (folder / "g.csv").write_text("\n".join(rows))
     keys = Ship(model="m", conditions={"c": {"A": 1}}, wastage=1, gaugings="g.csv", std=0.2)
     journal = Journal()
-    gauged = read_surveys(keys, LifeKeys(), members, Setup("", journal, folder, frozenset()))
+    setup = Setup("", journal, folder, frozenset())
+    gauged = read_surveys(keys, LifeKeys(), members, setup, lambda _, age: max(age - coating, 0))
     return gauged, " ".join(warning.message for warning in journal.cautions())
 
 
@@ -293,9 +294,11 @@ def test_the_part_that_has_lost_most_stands_for_its_member(tmp_path, members, ag
     assert (gauged.surveys.drawn - gauged.surveys.reading).tolist() == [[2]]
 
 
-@pytest.mark.parametrize(("later_loss", "losses"), [(1.3, [1.6]), (2.2, [1.6, 2.2])])
+@pytest.mark.parametrize(
+    ("coating", "later_loss", "losses"), [(0, 1.3, [1.6]), (0, 2.2, [1.6, 2.2]), (7, 2.2, [1.6])]
+)
 def test_a_later_reading_of_the_plate_does_not_erase_a_thin_web(
-    tmp_path, members, later_loss, losses
+    tmp_path, members, coating, later_loss, losses
 ):
     name, web = members.name[0], members.scantlings[0, 1]
     rows = (
@@ -303,7 +306,7 @@ def test_a_later_reading_of_the_plate_does_not_erase_a_thin_web(
         f"{name},web,10,{web - 1.6}",
         f"{name},plate,15,{14 - later_loss}",
     )
-    gauged, _ = surveyed(tmp_path, members, "name,member,age,reading", *rows)
+    gauged, _ = surveyed(tmp_path, members, "name,member,age,reading", *rows, coating=coating)
     assert (gauged.surveys.drawn - gauged.surveys.reading).ravel() == pytest.approx(losses)
 
 
