@@ -156,19 +156,23 @@ class Rivals:
         cases = np.flatnonzero(~self.is_tried & (betas < weakest - TOLERANCE))
         return cases[np.argsort(betas[cases], kind="stable")]
 
-    def drops(self) -> tuple[Array, Array]:
-        """Return what to take off each unsolved beta in a system's pf, and its standard error.
+    def losses(self) -> Array:
+        """Return the loss that each unsolved case is expected to have.
 
-        A beta is raised only as far as even the greatest likely drop would raise it.
+        It is a gain only as far as even the greatest likely loss would be one.
         """
+        mean, greatest = self._likely_losses()
+        return np.where(np.isnan(self.costly_betas), np.minimum(mean.clip(min=0), greatest), 0)
+
+    def drops(self) -> tuple[Array, Array]:
+        """Return what to take off each unsolved beta in a system's pf, and its standard error."""
         mean, greatest = self._likely_losses() * self._drop_per_loss
-        drops = np.minimum(np.maximum(mean, 0), greatest)
+        drops = self.losses() * self._drop_per_loss
         # The greatest likely drop is taken as three standard errors above the mean.
         errors = np.maximum(np.abs(drops - mean), (greatest - mean) / 3)
         if not self._is_measured.any():
             errors[:] = 0  # the pf is then the cheap model's, and says so
-        is_unsolved = np.isnan(self.costly_betas)
-        return drops * is_unsolved, errors * is_unsolved
+        return drops, errors * np.isnan(self.costly_betas)
 
 
 def _within_reach(betas: Array) -> Array:

@@ -5,6 +5,7 @@ needed, as if each were as strong as in a ship that is all new. The model is the
 choice. If it falls short, because new steel draws load from old, more members are added.
 """
 
+import logging
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -112,6 +113,7 @@ class Planning:
         for ranking in self._rankings(before, is_needed):
 
             def foreseen(count: int, ranking: Indices = ranking) -> RenewedLife | None:
+                logging.getLogger("hullsure").info("renewal: trying %d members", count)
                 life = lives.foreseen(self._first(ranking, count), all_new)
                 return life if suffices(life) else None
 

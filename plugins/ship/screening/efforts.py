@@ -64,7 +64,7 @@ def screen_again(
     threads: int,
     is_for_comparison: bool = False,
 ) -> None:
-    """Give betas to problems that `Problems.of_members` has made, less their drops.
+    """Give betas to problems that `Problems.of_members` has made.
 
     For a comparison only the ship's own beta is wanted, and less closely.
     """
@@ -73,8 +73,6 @@ def screen_again(
         refine_the_weakest(all_problems, member_count, survived, threads, CAREFUL)
     else:
         screen(all_problems, member_count, survived, threads)
-    for problems in all_problems:
-        problems.betas.beta -= problems.drop[:, None]
 
 
 def refine_the_weakest(

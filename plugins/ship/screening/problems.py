@@ -70,7 +70,6 @@ class Problems:
         self.usage: Callable[[Indices, State], Array] = check.usage
         self.capacity = np.ones(self.count)
         self.solved_by = np.full(self.count, check.solved_by, object)
-        self.drop = np.zeros(self.count)  # in beta, that a better model is expected to find
         formulas, self._basis_of = self._formulas_by_basis(condition_count)
         self._bases = self._bases_of(formulas)
         self._has_hidden_variable = np.array(list(map(states.has_hidden_variable, formulas)))
@@ -84,7 +83,7 @@ class Problems:
         problems = Problems(check, self.error, states, condition_count, self.seed)
         is_kept = np.isin(self.member, members)
         problems.capacity, problems.solved_by = self.capacity[is_kept], self.solved_by[is_kept]
-        problems.usage, problems.drop = self.usage, self.drop[is_kept]
+        problems.usage = self.usage
         return problems
 
     def _formulas_by_basis(self, condition_count: int) -> tuple[list[list[str]], Indices]:

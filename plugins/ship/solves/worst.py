@@ -150,7 +150,8 @@ class WorstMembers:
         drops = drops.clip(min=0)
         betas = self.standings.betas(contest.problems) - drops
         lowered = copy(contest.problems)
-        lowered.drop = drops.copy()
+        # This counts where they are screened again, as with new steel.
+        lowered.capacity = lowered.capacity * np.exp(-contest.rivals.losses().clip(min=0))
         drops[betas > min(betas.min(), contest.elsewhere) + COUNTS_WITHIN] = 0
         lowered.betas = replace(lowered.betas, beta=lowered.betas.beta - drops[:, None])
         all_problems = [

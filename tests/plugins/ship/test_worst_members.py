@@ -346,3 +346,14 @@ def test_a_ship_that_fails_anyway_is_not_said_to_have_shown_her_weakest_member(s
     result, tasks = ship(at_ratio(1), [10, 16], {"SEA": [1.3 * by_rule(10), 1.2 * by_rule(16)]})
     assert len(tasks) == 1
     assert "likelier to fail than not, so no other was solved" in str(result.notes)
+
+
+def test_an_unsolved_member_gains_no_more_by_a_renewal_than_its_solved_twin(ship):
+    life = {"time": "age", "years": 11, "renewed": "load", "target_beta": 6}
+    life |= {"survived": 10, "renewal": {"years": 1}}
+    keys = {"variables": {"age": 0, "load": normal(1, 0.1)}, "tables": {"life": life}}
+    result, _ = ship(at_ratio(0.8), [14, 14], {"SEA": 110}, wastage="0.3 * age", worst=1, **keys)
+    gains = {option.name: option.beta_gained for option in result.systems["ship"].renewal.options}
+    solved, unsolved = (gains[member.name] for member in result.members)
+    # Its loss is read from the twin's beta, which overstates it a little.
+    assert solved - 0.5 < unsolved < solved + 0.05
