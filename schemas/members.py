@@ -106,8 +106,10 @@ def member_tables(members: Sequence[Member], years: Sequence[int]) -> Tables:
 
     def record(verdict: Verdict) -> dict[str, Any]:
         columns = flat(verdict)
-        for key in "outline", "position", "annual_betas":
+        for key in "outline", "position", "annual_betas", "collapse":
             columns.pop(key, None)
+        if columns.get("collapse class_range"):
+            columns["collapse class_range"] = "{} to {}".format(*columns["collapse class_range"])
         for year, beta in zip(years, verdict.annual_betas, strict=True):
             columns[f"annual beta {year}"] = beta
         return columns

@@ -211,6 +211,12 @@ class Recognition(Document):
         """Returns a record to keep in a base, with the verdict and doubts as that assessor's."""
         if self.match == "poor" or self.field is None:
             raise InputError("there is no verdict to keep; queue the field for an expert instead")
+        if self.earlier and self.residual:
+            raise InputError(
+                f"nothing was kept: the record would hold only the change since {self.earlier}, "
+                "but the class is that of the whole shape. To keep a verdict, judge the survey "
+                "again, either without the earlier survey or without the strength"
+            )
         effects = {name: {"effect": harm.as_interval()} for name, harm in self.effects.items()}
         assessment = {
             "assessor": assessor,

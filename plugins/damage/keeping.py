@@ -1,6 +1,6 @@
 """Keeps a verdict in a base."""
 
-from hullsure import InputError, KnowledgeBase, Recognition
+from hullsure import KnowledgeBase, Recognition
 from hullsure.kb import record_id
 from hullsure.plugins.damage.exchange import with_features
 from hullsure.plugins.damage.standing import says_nothing_new
@@ -13,12 +13,6 @@ def keep(
 
     If the base has the field already, the verdict becomes that assessor's latest word on it.
     """
-    if result.earlier and result.residual:
-        raise InputError(
-            f"nothing was kept: the record would hold only the change since {result.earlier}, but "
-            "the class is that of the whole shape. To keep a verdict, judge the survey again, "
-            "either without the earlier survey or without the strength"
-        )
     record = result.as_record(assessor, provenance)
     name = record_id(record)
     summary = f"keep {provenance}"

@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from hullsure.plugin import probability
 from hullsure.plugins.life.correction import YEARLY_SLACK, corrected
 from hullsure.plugins.life.lifetime import Lifetime
 from hullsure.plugins.life.posterior import Posterior
@@ -199,7 +200,7 @@ class Event:
             warn(
                 "no-failures",
                 f"{name}: no failure was found, so pf is only known to be below "
-                f"{self._bound(means):.2g}. Check that its margin can fall below zero.",
+                f"{probability(self._bound(means))}. Check that its margin can fall below zero.",
             )
         elif summary.pf and summary.beta is None:
             warn(

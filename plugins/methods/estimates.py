@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hullsure import Estimate, Problem
-from hullsure.plugin import Array
+from hullsure.plugin import Array, probability
 from hullsure.reliability import SamplingResult
 from hullsure.schemas import in_series
 
@@ -85,7 +85,7 @@ def _warn_about_precision(
         problem.warn(
             "no-failures",
             f"{event}: no failure was found, so pf is only known to be below "
-            f"{result.interval[1]:.2g}. If it can fail at all: {remedy.lower()}",
+            f"{probability(result.interval[1])}. If it can fail at all: {remedy.lower()}",
             subject=event,
         )
     elif result.rarer_probability <= 0:
