@@ -7,6 +7,7 @@ two panels of the same sizes are not alike unless their neighbours are too.
 import numpy as np
 from scipy.spatial import KDTree
 
+from hullsure.mechanics import dot
 from hullsure.mechanics.shell_model import Kind, MemberArrays
 from hullsure.plugin import Array, Indices
 
@@ -15,6 +16,8 @@ IN_LINE_WEIGHT = 2.0
 ABREAST_WEIGHT = 0.5
 NONE_IN_LINE = 1.0  # the difference that a missing neighbour makes
 NONE_ABREAST = 0.05
+CANDIDATES = 8  # borders, which are the nearest to one
+PARALLEL = 0.9  # the least cosine between the axes of two panels that continue one another
 
 
 def traits_of_surroundings(members: MemberArrays) -> Array:
@@ -49,9 +52,12 @@ def _neighbours(panels: MemberArrays, arms: Array) -> Indices:
     """Return the panel that adjoins each at the end of its arm, and at the opposite one, or -1."""
     count = len(panels)
     borders = np.vstack([panels.position + arms, panels.position - arms])
-    distances, nearest = KDTree(borders).query(borders, 2)
-    # One of the two nearest is the border itself, unless several others lie on it too.
-    choice = np.where(nearest[:, 0] == np.arange(2 * count), 1, 0)
-    chosen = np.arange(2 * count), choice
-    adjoins = distances[chosen] < np.tile(panels.width, 2) / 2
-    return np.where(adjoins, nearest[chosen] % count, -1).reshape(2, count)
+    ranks = np.arange(1, min(CANDIDATES, 2 * count) + 1)
+    distances, nearest = KDTree(borders).query(borders, ranks)
+    panel, candidate = np.tile(np.arange(count), 2)[:, None], nearest % count
+    # The panels of a frame or of a deck may meet the same border, but do not continue this one.
+    continues = (candidate != panel) & (distances < panels.width[panel] / 2)
+    for direction in panels.along, panels.normal:
+        continues &= np.abs(dot(direction[panel], direction[candidate])) > PARALLEL
+    neighbours = candidate[np.arange(2 * count), continues.argmax(axis=1)]
+    return np.where(continues.any(axis=1), neighbours, -1).reshape(2, count)

@@ -11,9 +11,11 @@ from scipy.stats import norm
 
 import hullsure
 from hullsure.mechanics import fem
+from hullsure.mechanics.shell_model import Kind, MemberArrays
 from hullsure.plugins.ship.checks import rule_models
 from hullsure.plugins.ship.solves import member_solves
 from hullsure.plugins.ship.solves.collapse_tasks import Outcome
+from hullsure.plugins.ship.solves.surroundings import IN_LINE_WEIGHT, traits_of_surroundings
 from hullsure.schemas import Caution
 
 MODULUS, POISSON = 206_000, 0.3
@@ -357,3 +359,14 @@ def test_an_unsolved_member_gains_no_more_by_a_renewal_than_its_solved_twin(ship
     solved, unsolved = (gains[member.name] for member in result.members)
     # Its loss is read from the twin's beta, which overstates it a little.
     assert solved - 0.5 < unsolved < solved + 0.05
+
+
+def test_a_stiffened_frame_is_no_neighbour_of_the_deck_that_it_meets():
+    members = MemberArrays.blank(3, Kind.STIFFENED_PANEL)
+    members.position[:] = [(1200, 0, 0), (2400, 0, -400), (3600, 0, 0)]
+    members.along[:] = [(1, 0, 0), (0, 0, 1), (1, 0, 0)]
+    members.normal[:] = [(0, 0, 1), (1, 0, 0), (0, 0, 1)]
+    members.length[:], members.width[:] = (2400, 800, 2400), 800
+    members.thickness[:], members.scantlings[:] = (12, 30, 15), (150, 10, 0, 0)
+    by_thickness = traits_of_surroundings(members)[:, 0] / IN_LINE_WEIGHT
+    assert by_thickness == pytest.approx(np.log([15 / 12, 1, 12 / 15]))
