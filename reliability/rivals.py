@@ -69,6 +69,7 @@ class Rivals:
         self._whole_betas = _finite(cheap_betas)
         self._whole_drop_per_loss = self._slopes(self._whole_betas, _finite(feared_betas))
         self._losses = np.full(count, np.nan)  # NaN unless it was itself solved
+        self._losses_in_beta = np.full(count, np.nan)  # these foretell a like case's drop best
         self._loss_by_likeness = np.full(count, np.inf)
         self._is_like_a_measured = np.zeros(count, bool)
 
@@ -96,9 +97,11 @@ class Rivals:
         """
         self.inherit(np.array([case]), np.array([beta]))
         drop = self._whole_betas[case] - _finite(np.array(beta))
-        self._learn(case, max(drop / self._whole_drop_per_loss[case], least_loss))
+        loss = drop / self._whole_drop_per_loss[case]
+        self._learn(case, loss, max(loss, least_loss))
 
-    def _learn(self, case: int, loss: float) -> None:
+    def _learn(self, case: int, loss_in_beta: float, loss: float) -> None:
+        self._losses_in_beta[case] = loss_in_beta
         self._losses[case] = loss
         differences = np.where(self._modes == self._modes[case], self._differences(case), np.inf)
         bounds = loss + LOSS_PER_DIFFERENCE * differences
@@ -108,12 +111,12 @@ class Rivals:
     def supposing(self, case: int) -> "Rivals":
         """Return a copy in which a case has been solved, with the mean loss of its mode."""
         supposed = copy(self)
-        for name in "costly_betas", "is_tried", "_losses":
+        for name in "costly_betas", "is_tried", "_losses", "_losses_in_beta":
             setattr(supposed, name, getattr(self, name).copy())
         loss = self._likely_losses()[0][case]
         beta = self.cheap_betas[case] - loss * self._drop_per_loss[case]
         supposed.inherit(np.array([case]), np.array([beta]))
-        supposed._learn(case, loss)
+        supposed._learn(case, loss, loss)
         return supposed
 
     def _likely_losses(self) -> tuple[Array, Array]:
@@ -125,7 +128,7 @@ class Rivals:
             is_in_mode = self._modes == mode
             losses = self._losses[is_in_mode & self._is_measured]
             allowance = UNKNOWN_SCATTER / np.sqrt(len(losses)) + 2 * losses.std()
-            mean[is_in_mode] = losses.mean()
+            mean[is_in_mode] = self._losses_in_beta[is_in_mode & self._is_measured].mean()
             is_bounded = is_in_mode & self._is_like_a_measured & ~self._is_doubted
             greatest[is_bounded] = max(losses.mean() + allowance, losses.max())
         greatest = np.minimum(greatest, self._loss_by_likeness)
