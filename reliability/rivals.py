@@ -11,6 +11,7 @@ from copy import copy
 
 import numpy as np
 
+from hullsure.reliability.screening import REACH
 from hullsure.schemas.base import Array, Indices, Mask
 
 FEARED_CAPACITY = 0.65
@@ -34,7 +35,6 @@ UNLIKE = 0.35  # a case that differs more from all the solved ones may have any 
 # These are in beta.
 TOLERANCE = 0.05  # by which a case must be able to undercut the weakest, to matter
 REMOTE = 7.0  # a case with a higher beta is never taken for the weakest
-HIGHEST_PRECISE = 9.0  # a higher beta may be far too high, so it is taken as this
 HIGHEST = 40.0  # stands for a case in which no failure was found
 LEAST_DROP = 0.3  # that a feared loss counts for; a smaller one is within the betas' errors
 
@@ -179,8 +179,8 @@ class Rivals:
 
 
 def _within_reach(betas: Array) -> Array:
-    """Return betas that are no remoter than matters."""
-    return np.clip(betas, -HIGHEST_PRECISE, HIGHEST_PRECISE)
+    """Return betas that are no remoter than is sampled. A higher one may be far too high."""
+    return np.clip(betas, -REACH, REACH)
 
 
 def _finite(betas: Array) -> Array:
